@@ -1,0 +1,91 @@
+//! The command line. This module is the body of the binary, and no part of the library's interface.
+
+mod arguments;
+mod cluster;
+mod input;
+mod plot;
+mod signals;
+
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::ArgMatches;
+
+use crate::control::Stats;
+use crate::smtlib::{Interpreter, string_literal};
+use crate::solver::{Session, Trace};
+
+/// The exit status after an error in the input, or in a file that was named.
+const INPUT_ERROR: u8 = 1;
+/// The exit status after a bug. That of a bad command line is 2.
+const INTERNAL_ERROR: u8 = 3;
+
+/// Runs the program on the process's arguments.
+pub fn main() -> ExitCode {
+    let Some((matches, session)) = arguments::parse() else { return ExitCode::SUCCESS };
+    let level = if matches.get_flag("verbose") { "info" } else { "off" };
+    env_logger::Builder::from_env(env_logger::Env::new().filter_or("SECANT_LOG", level))
+        .format(|out, record| writeln!(out, "c {}", record.args()))
+        .init();
+    std::panic::set_hook(Box::new(|panic| {
+        report(&format!("internal error: {}", panic.to_string().replace('\n', " ")))
+    }));
+    ExitCode::from(match catch_unwind(AssertUnwindSafe(|| run(&matches, session))) {
+        Ok(Ok(status)) => status,
+        Ok(Err(error)) if error.kind() == io::ErrorKind::BrokenPipe => 0,
+        Ok(Err(error)) => {
+            report(&error.to_string());
+            INPUT_ERROR
+        }
+        Err(_) => INTERNAL_ERROR,
+    })
+}
+
+fn report(message: &str) {
+    _ = writeln!(io::stdout(), "(error {})", string_literal(message));
+}
+
+/// Names the file in an error about it.
+fn about<'a>(action: &'a str, path: &'a Path) -> impl Fn(io::Error) -> io::Error + 'a {
+    move |error| io::Error::other(format!("cannot {action} {}: {error}", path.display()))
+}
+
+fn run(matches: &ArgMatches, mut session: Session) -> io::Result<u8> {
+    let path = |name| matches.get_one::<PathBuf>(name).map(PathBuf::as_path);
+    let (input, is_interactive) = input::open(path("file").filter(|path| *path != Path::new("-")))?;
+    let create =
+        |name| path(name).map(|path| File::create(path).map(BufWriter::new).map_err(about("write", path))).transpose();
+    let (log, picture) = (create("dump-lemmas")?, create("plot")?);
+    if log.is_some() || picture.is_some() {
+        session.trace = Some(Trace::new(log.map(|log| Box::new(log) as _)));
+    }
+    signals::install(&session.interrupter, is_interactive);
+    let mut interpreter = Interpreter::new(session, Box::new(io::stdout()), matches.get_one("decimal").copied());
+    (interpreter.is_interactive, interpreter.prints_models) = (is_interactive, matches.get_flag("model"));
+    (interpreter.on_query, interpreter.delegate) = (signals::on_query, cluster::delegate(matches)?);
+    let ending = interpreter.run(input)?;
+    if let (Some(mut picture), Some(trace)) = (picture, &interpreter.session.trace) {
+        picture.write_all(plot::draw(&trace.curves).as_bytes()).and_then(|()| picture.flush())?;
+    }
+    if let Some(format) = matches.get_one::<String>("stats") {
+        _ = io::stderr().write_all(statistics(&interpreter.session.all_stats(), format == "json").as_bytes());
+    }
+    // The process is about to end; freeing every term and clause would only delay that.
+    std::mem::forget(interpreter);
+    Ok(if ending.had_internal_error { INTERNAL_ERROR } else { u8::from(ending.had_error) * INPUT_ERROR })
+}
+
+/// As one JSON object with every key, or as a table of those that are not 0.
+fn statistics(stats: &Stats, as_json: bool) -> String {
+    let entries = stats.entries().into_iter();
+    if as_json {
+        return format!(
+            "{{{}}}\n",
+            entries.map(|(key, value)| format!("\"{key}\": {value}")).collect::<Vec<_>>().join(", ")
+        );
+    }
+    entries.filter(|entry| entry.1.parse() != Ok(0.0)).map(|(key, value)| format!("{key:32}{value:>14}\n")).collect()
+}

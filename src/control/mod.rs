@@ -1,0 +1,9 @@
+//! What steers and observes a run: options, limits and statistics.
+
+mod limits;
+mod options;
+mod stats;
+
+pub use limits::{Interrupter, Limits, Reason, peak_memory};
+pub use options::{DomainRule, OPTIONS, OptionError, Options, Refine};
+pub use stats::{Rule, Stats};

@@ -1,0 +1,8 @@
+//! The `secant` binary.
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+fn main() -> std::process::ExitCode {
+    secant::cli::main()
+}

@@ -1,0 +1,121 @@
+//! Substitutes away the variables that permanent top-level equations define.
+
+use crate::control::Limits;
+use crate::number::Rat;
+use crate::term::{Kind, Linear, Sort, Term, TermMap, TermSet, Terms};
+
+/// A real variable is replaced by a sum of at most this many terms, so that rows stay sparse.
+const MAX_SUM: usize = 6;
+/// The longest number that a chain of substitutions may build up, in bits.
+const MAX_BITS: usize = 512;
+const MAX_ROUNDS: usize = 8;
+
+#[derive(Clone, Default)]
+pub struct Substitution {
+    pub definitions: TermMap<Term>,
+    done: TermMap<Term>,
+}
+
+impl Substitution {
+    pub fn apply(&mut self, terms: &mut Terms, term: Term) -> Term {
+        if self.definitions.is_empty() { term } else { terms.substitute(term, &self.definitions, &mut self.done) }
+    }
+
+    /// Takes definitions out of `facts`, which hold from now on, and returns the rest with them applied.
+    /// Only a variable that `is_free` may be defined: one that no clause mentions yet.
+    pub fn extend(
+        &mut self,
+        terms: &mut Terms,
+        mut facts: Vec<Term>,
+        is_free: impl Fn(Term) -> bool,
+        limits: &Limits,
+    ) -> Vec<Term> {
+        for round in 0..=MAX_ROUNDS {
+            facts = facts
+                .into_iter()
+                .flat_map(|fact| {
+                    let fact = self.apply(terms, fact);
+                    terms.conjuncts(fact)
+                })
+                .filter(|&fact| fact != Term::TRUE)
+                .collect();
+            if round == MAX_ROUNDS || limits.is_over() {
+                break;
+            }
+            // The nonlinear engines want a variable to stay one, with its bounds and its defining equation.
+            let aliases_only = facts.iter().any(|&fact| terms.is_nonlinear(fact));
+            let mut finder = Finder { used: TermSet::default(), sizes: TermMap::default(), aliases_only };
+            let before = self.definitions.len();
+            facts.retain(|&fact| {
+                let found = finder
+                    .definition(terms, fact, |variable| is_free(variable) && !self.definitions.contains_key(&variable));
+                self.definitions.extend(found);
+                found.is_none()
+            });
+            if self.definitions.len() == before {
+                break;
+            }
+            self.done.clear();
+        }
+        facts
+    }
+}
+
+/// Finds the definitions of one round. None defines a variable that an earlier one uses, so they have no cycle.
+struct Finder {
+    used: TermSet,
+    /// For each defined real variable, how many terms and how many bits it stands for.
+    sizes: TermMap<(usize, usize)>,
+    aliases_only: bool,
+}
+
+impl Finder {
+    fn mark(&mut self, terms: &Terms, roots: impl IntoIterator<Item = Term>) {
+        let mut pending = Vec::from_iter(roots);
+        while let Some(term) = pending.pop() {
+            if self.used.insert(term.positive()) {
+                pending.extend(terms.args(term));
+            }
+        }
+    }
+
+    fn definition(&mut self, terms: &mut Terms, fact: Term, allowed: impl Fn(Term) -> bool) -> Option<(Term, Term)> {
+        let is_variable = |terms: &Terms, term: Term| matches!(terms.kind(term), Kind::Var(_)) && allowed(term);
+        match terms.kind(fact) {
+            Kind::Var(_) if allowed(fact.positive()) => Some((fact.positive(), Term::truth(!fact.is_negated()))),
+            Kind::Iff | Kind::Same if terms.kind(fact) == Kind::Iff || !fact.is_negated() => {
+                let (a, b) = (terms.args(fact)[0], terms.args(fact)[1]);
+                let (variable, value) =
+                    [(b, a), (a, b)].into_iter().find(|&(v, _)| is_variable(terms, v) && !self.used.contains(&v))?;
+                // Naming an application by a constant costs congruence closure nothing, and symmetry needs the name.
+                if terms.sort(value) != Sort::BOOL && !matches!(terms.kind(value), Kind::Var(_)) {
+                    return None;
+                }
+                self.mark(terms, [value]);
+                (!self.used.contains(&variable)).then(|| (variable, value.negated_if(fact.is_negated())))
+            }
+            Kind::Equals if !fact.is_negated() => {
+                let mut sum = Linear::of(terms, terms.arg(fact));
+                sum.constant = -&terms.numbers(fact)[0];
+                let size = |term: &Term| self.sizes.get(term).copied().unwrap_or((1, 0));
+                let count = sum.items.iter().map(|item| size(&item.0).0).sum::<usize>() - 1;
+                let bits = sum.items.iter().map(|item| size(&item.0).1 + item.1.bits() - 1).max()?;
+                let is_alias = count <= 1 && sum.items.iter().all(|item| matches!(terms.kind(item.0), Kind::Var(_)));
+                if count > MAX_SUM || bits > MAX_BITS || (self.aliases_only && !is_alias) {
+                    return None;
+                }
+                sum.items.iter().find(|item| is_variable(terms, item.0) && !self.used.contains(&item.0))?;
+                self.mark(terms, sum.items.iter().flat_map(|item| terms.args(item.0)).copied());
+                let candidates = (0..sum.items.len())
+                    .filter(|&i| is_variable(terms, sum.items[i].0) && !self.used.contains(&sum.items[i].0));
+                let place = candidates.max_by_key(|&place| sum.items[place].1.abs().is_one())?;
+                let (variable, factor) = sum.items.remove(place);
+                self.mark(terms, sum.items.iter().map(|item| item.0));
+                self.sizes.insert(variable, (count, bits));
+                let rest = terms.sum(sum);
+                Some((variable, terms.scale(Rat::MINUS_ONE / factor, rest)))
+            }
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,327 @@
+//! Clausification: gives formulas their literals, and hands terms to the theories.
+//!
+//! Gates are defined in both directions and are not observed, so CaDiCaL may eliminate them. Lemmas mention only atoms,
+//! and observed copies of the few other formulas that they need.
+
+use smallvec::SmallVec;
+
+use super::Core;
+use crate::control::Rule;
+use crate::function::Cmp;
+use crate::sat::{Handle, Lit};
+use crate::term::{Kind, Sort, Term, TermMap};
+use crate::theory::linearize::Lemma;
+
+/// Nested `ite` terms share one variable down to this depth.
+const MAX_ITE_DEPTH: usize = 8;
+
+#[derive(Clone, Copy, Default)]
+struct Entry {
+    is_done: bool,
+    lit: Option<Lit>,
+    /// Whether the formula, and its negation, occur in the input.
+    occurs: [bool; 2],
+}
+
+/// A clause that waits until the term that it defines is marked as done.
+enum Deferred {
+    Definition(Vec<Term>),
+    Lemma(Lemma),
+}
+
+#[derive(Default)]
+pub struct Encoding {
+    entries: Vec<Entry>,
+    /// By variable, the formula of an observed one.
+    meanings: Vec<Option<Term>>,
+    copies: TermMap<Lit>,
+    /// Formulas that a refutation of real constraints may depend on, and that have no observed literal yet.
+    pub conditions: Vec<Term>,
+    deferred: Vec<Deferred>,
+    pub has_declared_sort: bool,
+    pub has_calls: bool,
+    /// How many variables are observed.
+    pub atoms: usize,
+}
+
+impl Encoding {
+    fn entry(&self, term: Term) -> Entry {
+        self.entries.get(term.index()).copied().unwrap_or_default()
+    }
+
+    fn entry_mut(&mut self, term: Term) -> &mut Entry {
+        if self.entries.len() <= term.index() {
+            self.entries.resize(term.index() + 1, Entry::default());
+        }
+        &mut self.entries[term.index()]
+    }
+
+    pub fn has(&self, term: Term) -> bool {
+        self.entry(term).is_done
+    }
+
+    pub fn find(&self, formula: Term) -> Option<Lit> {
+        self.entry(formula).lit.map(|lit| lit.negated_if(formula.is_negated()))
+    }
+
+    pub fn lit(&self, formula: Term) -> Lit {
+        self.find(formula).expect("the formula is encoded")
+    }
+
+    pub fn is_observed(&self, lit: Lit) -> bool {
+        self.meanings.get(lit.var()).is_some_and(Option::is_some)
+    }
+
+    pub fn meaning(&self, lit: Lit) -> Term {
+        self.meanings[lit.var()].expect("the literal is observed").negated_if(lit.is_negative())
+    }
+
+    /// Whether a literal is one of the input, and not only of lemmas.
+    pub fn is_input(&self, formula: Term) -> bool {
+        self.entry(formula).occurs[usize::from(formula.is_negated())]
+    }
+
+    /// The observed literal of a formula, if it has one.
+    pub fn observed(&self, formula: Term) -> Option<Lit> {
+        let copy = || self.copies.get(&formula.positive()).map(|lit| lit.negated_if(formula.is_negated()));
+        self.find(formula).filter(|&lit| self.is_observed(lit)).or_else(copy)
+    }
+}
+
+impl Core {
+    pub(super) fn assert(&mut self, sat: &mut Handle, formula: Term, switch: Option<Lit>) {
+        for fact in self.terms.conjuncts(formula) {
+            let is_clause = self.terms.kind(fact) == Kind::And && self.encoding.find(fact).is_none();
+            let disjuncts: SmallVec<[Term; 4]> =
+                if is_clause { self.terms.args(fact).iter().map(|&arg| !arg).collect() } else { [fact][..].into() };
+            let clause: SmallVec<[Lit; 4]> =
+                disjuncts.into_iter().map(|disjunct| self.literal(sat, disjunct)).collect();
+            self.clauses.define(clause.into_iter().chain(switch.map(|switch| !switch)));
+        }
+    }
+
+    /// The literal of a formula that occurs in the input.
+    pub(super) fn literal(&mut self, sat: &mut Handle, formula: Term) -> Lit {
+        self.encode(sat, formula);
+        self.occurs(formula);
+        self.encoding.lit(formula)
+    }
+
+    /// The literal of an atom, or of a formula with an observed copy, that occurs in a lemma.
+    pub(super) fn lemma_literal(&mut self, sat: &mut Handle, formula: Term) -> Lit {
+        self.encode(sat, formula);
+        let lit = self.encoding.observed(formula).expect("lemmas mention only observed formulas");
+        self.assignment.need(lit);
+        lit
+    }
+
+    /// Makes sure that a formula has an observed literal. Not for use during search.
+    pub(super) fn observe(&mut self, sat: &mut Handle, formula: Term) {
+        self.literal(sat, !formula);
+        self.literal(sat, formula);
+        if self.encoding.observed(formula).is_none() {
+            let copy = self.copy(sat, formula.positive());
+            self.encoding.copies.insert(formula.positive(), copy);
+        }
+    }
+
+    fn copy(&mut self, sat: &mut Handle, formula: Term) -> Lit {
+        let (lit, copy) = (self.encoding.lit(formula), self.new_atom(sat, formula, true));
+        self.clauses.define([!copy, lit]);
+        self.clauses.define([copy, !lit]);
+        copy
+    }
+
+    fn new_atom(&mut self, sat: &mut Handle, formula: Term, is_needed: bool) -> Lit {
+        let lit = sat.new_observed_var();
+        self.assignment.add_var(lit, is_needed);
+        self.encoding.meanings.resize(lit.var(), None);
+        self.encoding.meanings.push(Some(formula));
+        self.encoding.atoms += 1;
+        lit
+    }
+
+    /// An observed variable that no theory reads. It is assumed, so where it is seen it means "true".
+    pub(super) fn new_switch(&mut self, sat: &mut Handle) -> Lit {
+        self.new_atom(sat, Term::TRUE, false)
+    }
+
+    /// Notes that a formula occurs in this polarity, and so do its parts.
+    fn occurs(&mut self, formula: Term) {
+        let mut pending: SmallVec<[Term; 16]> = smallvec::smallvec![formula];
+        while let Some(formula) = pending.pop() {
+            let (negated, args) = (formula.is_negated(), self.terms.args(formula));
+            if std::mem::replace(&mut self.encoding.entry_mut(formula).occurs[usize::from(negated)], true) {
+                continue;
+            }
+            match self.terms.kind(formula) {
+                Kind::And => pending.extend(args.iter().map(|arg| arg.negated_if(negated))),
+                Kind::Iff => pending.extend(args.iter().flat_map(|&arg| [arg, !arg])),
+                Kind::Ite => {
+                    pending.extend([args[0], !args[0], args[1].negated_if(negated), args[2].negated_if(negated)])
+                }
+                Kind::Equals => pending.extend(self.terms.halves(formula).map(|half| half.negated_if(negated))),
+                Kind::AtMost | Kind::AtLeast => {
+                    self.assignment.need(self.encoding.lit(formula));
+                    self.nonlinear.sides.push(args[0]);
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn encode(&mut self, sat: &mut Handle, root: Term) {
+        if self.encoding.has(root) {
+            return;
+        }
+        self.encode_term(sat, root);
+        while let Some(deferred) = self.encoding.deferred.pop() {
+            let (Deferred::Definition(literals) | Deferred::Lemma(Lemma { literals, .. })) = &deferred;
+            // Done first, so that the calls below find nothing new and do not come back here.
+            literals.iter().for_each(|&literal| self.encode_term(sat, literal));
+            match deferred {
+                Deferred::Lemma(lemma) => self.add_lemma(sat, lemma),
+                Deferred::Definition(literals) => {
+                    literals.iter().for_each(|&literal| self.occurs(literal));
+                    self.clauses.define(literals.iter().map(|&literal| self.encoding.lit(literal)));
+                }
+            }
+        }
+    }
+
+    fn encode_term(&mut self, sat: &mut Handle, root: Term) {
+        let mut pending: SmallVec<[Term; 16]> = smallvec::smallvec![root.positive()];
+        while let Some(&term) = pending.last() {
+            if self.encoding.has(term) {
+                pending.pop();
+                continue;
+            }
+            let waiting = pending.len();
+            let is_new = |part: &Term| !self.encoding.has(*part);
+            match self.terms.kind(term) {
+                Kind::Equals => pending.extend(self.terms.halves(term).into_iter().filter(is_new)),
+                Kind::Ite if self.terms.sort(term) != Sort::BOOL => {}
+                _ => pending.extend(self.terms.args(term).iter().rev().map(|arg| arg.positive()).filter(is_new)),
+            }
+            if pending.len() == waiting {
+                self.encoding.entry_mut(term).is_done = true;
+                let operands = self.define(sat, term);
+                pending.extend(operands);
+            }
+        }
+    }
+
+    /// Encodes a term whose arguments are done. Returns further terms to encode.
+    fn define(&mut self, sat: &mut Handle, term: Term) -> Vec<Term> {
+        let (kind, sort) = (self.terms.kind(term), self.terms.sort(term));
+        self.encoding.has_declared_sort |= sort.is_declared();
+        match kind {
+            Kind::Sum | Kind::Number => {}
+            Kind::Call(_) => self.define_call(sat, term),
+            _ if sort == Sort::BOOL => self.encoding.entry_mut(term).lit = Some(self.define_formula(sat, term)),
+            _ if sort == Sort::REAL => self.lra.register(&self.terms, term),
+            _ => self.uf.register(&self.terms, term, true, None),
+        }
+        match kind {
+            Kind::Ite if sort != Sort::BOOL => self.define_choice(term),
+            Kind::Product | Kind::Apply(_) | Kind::Pi | Kind::Wrap => {
+                let (operands, lemmas) = self.nonlinear.register(&mut self.terms, term);
+                self.encoding.deferred.extend(lemmas.into_iter().map(Deferred::Lemma));
+                if let Kind::Apply(function) = kind {
+                    self.encoding.conditions.push(self.terms.inside(function.shape().domain, operands[0]));
+                }
+                return operands;
+            }
+            _ => {}
+        }
+        Vec::new()
+    }
+
+    fn define_formula(&mut self, sat: &mut Handle, formula: Term) -> Lit {
+        let kind = self.terms.kind(formula);
+        let parts: SmallVec<[Lit; 4]> = match kind {
+            Kind::And | Kind::Iff | Kind::Ite => {
+                self.terms.args(formula).iter().map(|&arg| self.encoding.lit(arg)).collect()
+            }
+            Kind::Equals => self.terms.halves(formula).iter().map(|&half| self.encoding.lit(half)).collect(),
+            _ => SmallVec::new(),
+        };
+        let lit = match kind {
+            Kind::AtMost | Kind::AtLeast => self.new_atom(sat, formula, false),
+            Kind::Same | Kind::True => self.new_atom(sat, formula, true),
+            _ => sat.new_var(),
+        };
+        match (kind, &parts[..]) {
+            (Kind::True, _) => self.clauses.define([lit]),
+            (Kind::Same, _) => self.uf.register(&self.terms, formula, false, Some(lit)),
+            (Kind::AtMost | Kind::AtLeast, _) => {
+                self.lra
+                    .add_atom(&self.terms, formula, lit)
+                    .for_each(|clause| self.learn(Rule::BoundOrder, &clause, None));
+            }
+            (Kind::And | Kind::Equals, _) => {
+                parts.iter().for_each(|&part| self.clauses.define([!lit, part]));
+                self.clauses.define(parts.iter().map(|&part| !part).chain([lit]));
+            }
+            (Kind::Iff, &[a, b]) => [[!lit, !a, b], [!lit, a, !b], [lit, a, b], [lit, !a, !b]]
+                .into_iter()
+                .for_each(|c| self.clauses.define(c)),
+            (Kind::Ite, &[c, a, b]) => {
+                let clauses = [[!lit, !c, a], [!lit, c, b], [lit, !c, !a], [lit, c, !b], [!lit, a, b], [lit, !a, !b]];
+                clauses.into_iter().for_each(|clause| self.clauses.define(clause));
+            }
+            _ => {}
+        }
+        lit
+    }
+
+    /// An `ite` equals the leaf at the end of the path that its conditions select.
+    fn define_choice(&mut self, choice: Term) {
+        let mut pending = vec![(choice, Vec::new())];
+        while let Some((term, mut clause)) = pending.pop() {
+            let is_inner = term == choice || (!self.encoding.has(term) && clause.len() < MAX_ITE_DEPTH);
+            if let (Kind::Ite, true, &[condition, then, otherwise]) =
+                (self.terms.kind(term), is_inner, self.terms.args(term))
+            {
+                self.encoding.conditions.push(condition);
+                pending.extend(
+                    [(then, !condition), (otherwise, condition)]
+                        .map(|(side, unless)| (side, [&clause[..], &[unless]].concat())),
+                );
+            } else if self.terms.sort(choice) == Sort::REAL {
+                let halves =
+                    [Cmp::Le, Cmp::Ge].map(|cmp| [&clause[..], &[self.terms.compare(choice, cmp, term)]].concat());
+                self.encoding.deferred.extend(halves.map(Deferred::Definition));
+            } else {
+                clause.push(self.terms.equal(choice, term));
+                self.encoding.deferred.push(Deferred::Definition(clause));
+            }
+        }
+    }
+
+    /// Congruence closure takes an application that has nothing to do with the reals. Any other is a plain unknown,
+    /// which `combination` keeps consistent.
+    fn define_call(&mut self, sat: &mut Handle, call: Term) {
+        let (args, sort) = (self.terms.args(call).to_vec(), self.terms.sort(call));
+        let is_mixed = self.is_mixed(call);
+        self.encoding.has_calls |= is_mixed;
+        for arg in args.into_iter().filter(|&arg| self.terms.sort(arg) == Sort::BOOL).collect::<Vec<_>>() {
+            self.observe(sat, arg);
+            if !is_mixed && !self.uf.knows(arg) {
+                let lit = self.copy(sat, arg);
+                self.uf.register(&self.terms, arg, true, Some(lit));
+            }
+        }
+        let lit = (sort == Sort::BOOL).then(|| self.new_atom(sat, call, true));
+        self.encoding.entry_mut(call).lit = lit;
+        if sort == Sort::REAL {
+            self.lra.register(&self.terms, call);
+        } else if !is_mixed || sort.is_declared() {
+            self.uf.register(&self.terms, call, is_mixed, lit);
+        }
+    }
+
+    pub(super) fn is_mixed(&self, call: Term) -> bool {
+        self.terms.args(call).iter().chain([&call]).any(|&term| self.terms.sort(term) == Sort::REAL)
+    }
+}

@@ -1,0 +1,46 @@
+//! The SMT-LIB 2.6 front end.
+
+mod commands;
+mod export;
+mod lexer;
+mod names;
+mod number;
+mod parser;
+mod replies;
+mod settings;
+mod source;
+
+pub use commands::{Delegate, Delegated, Interpreter};
+pub use export::export;
+
+/// Why a command failed.
+pub enum Failure {
+    /// The cause, and the offset in the command's text at which it was seen.
+    Input(usize, String),
+    /// A check of our own work failed. Nothing more may be answered.
+    Internal(String),
+    Output(std::io::Error),
+}
+
+impl From<std::io::Error> for Failure {
+    fn from(error: std::io::Error) -> Failure {
+        Failure::Output(error)
+    }
+}
+
+type Result<T> = std::result::Result<T, Failure>;
+
+/// An SMT-LIB string literal.
+pub fn string_literal(text: &str) -> String {
+    format!("\"{}\"", text.replace('"', "\"\""))
+}
+
+/// The start of a long text, for a message.
+fn excerpt(text: &str) -> String {
+    let start: String = text
+        .chars()
+        .take(60)
+        .flat_map(|c| if c.is_control() { c.escape_default().collect() } else { vec![c] })
+        .collect();
+    if text.chars().nth(60).is_some() { start + "..." } else { start }
+}

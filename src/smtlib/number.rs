@@ -1,0 +1,48 @@
+//! Number literals: SMT-LIB's, and the signed, scientific and hexadecimal ones that other tools write.
+
+use dashu_int::UBig;
+
+use crate::number::Rat;
+
+const MAX_DIGITS: usize = 20_000;
+/// The largest exponent, of ten or of two.
+const MAX_EXPONENT: u32 = 10_000;
+
+/// Whether a word is meant as a number.
+pub fn looks_numeric(word: &str) -> bool {
+    let unsigned = word.strip_prefix(['-', '+']).unwrap_or(word);
+    unsigned.strip_prefix('.').unwrap_or(unsigned).starts_with(|c: char| c.is_ascii_digit())
+}
+
+/// The value of a word that looks numeric, or why it has none.
+pub fn read(word: &str) -> Result<Rat, String> {
+    if let Ok(whole) = word.strip_suffix(".0").unwrap_or(word).parse::<i64>() {
+        return Ok(whole.into());
+    }
+    let malformed = || format!("`{}` is not a number", super::excerpt(word));
+    let unsigned = word.strip_prefix(['-', '+']).unwrap_or(word);
+    let hexadecimal = unsigned.strip_prefix("0x").or(unsigned.strip_prefix("0X"));
+    let (body, radix, base, marks) =
+        hexadecimal.map_or((unsigned, 10, 10, ['e', 'E']), |body| (body, 16, 2, ['p', 'P']));
+    let (mantissa, exponent) = body.split_once(marks).unwrap_or((body, "0"));
+    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    let (digits, size) = ([whole, fraction].concat(), exponent.strip_prefix(['-', '+']).unwrap_or(exponent));
+    if !digits.chars().all(|c| c.is_digit(radix)) || size.is_empty() || !size.bytes().all(|byte| byte.is_ascii_digit())
+    {
+        return Err(malformed());
+    }
+    if digits.len() > MAX_DIGITS {
+        return Err(format!("this number has more digits than the limit of {MAX_DIGITS}"));
+    }
+    let size = size.parse().ok().filter(|&size| size <= MAX_EXPONENT);
+    let scale =
+        Rat::from(base).pow(size.ok_or_else(|| {
+            format!("the exponent of `{}` is past the limit of {MAX_EXPONENT}", super::excerpt(word))
+        })?);
+    let value = Rat::from_parts(
+        UBig::from_str_radix(&digits, radix).map_err(|_| malformed())?.into(),
+        UBig::from(radix).pow(fraction.len()),
+    );
+    let value = if exponent.starts_with('-') { value / scale } else { value * scale };
+    Ok(if word.starts_with('-') { -value } else { value })
+}

@@ -1,0 +1,119 @@
+//! The public solver.
+
+use super::{Answer, Bool, Context, Digits, Real, RealValue, Session};
+use crate::control::{Interrupter, OptionError};
+use crate::term::Term;
+
+/// What can go wrong in a call. The solver's state is unchanged by it.
+#[derive(Clone, PartialEq, Eq, Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A term, sort or function of another [`Context`] was used.
+    #[error("the term belongs to another context")]
+    ForeignTerm,
+    /// A function got the wrong arguments, or a term was taken for one of another sort.
+    #[error("the term is not well sorted")]
+    WrongSort,
+    /// A number has the denominator 0, or an exponent is past the limit.
+    #[error("the term has a zero denominator or too large an exponent")]
+    BadNumber,
+    /// There is no option of this name.
+    #[error("there is no option `{0}`")]
+    UnknownOption(String),
+    /// The option cannot take this value; the text says what it can take.
+    #[error("the option's value must be {0}")]
+    OptionValue(String),
+    /// `pop` was called with no scope open.
+    #[error("there is no scope to pop")]
+    NoScope,
+    /// The last query was not `Sat`, or the assertions have changed since.
+    #[error("there is no model")]
+    NoModel,
+    /// The last query was not `Unsat`, or the assertions have changed since.
+    #[error("there is no core")]
+    NoCore,
+    /// The model fixes the value, but it could not be computed with proof.
+    #[error("the value could not be proved")]
+    Undetermined,
+    /// A check of Secant's own work failed. This is a bug.
+    #[error("internal error: {0}")]
+    Internal(String),
+}
+
+/// An incremental solver for the terms of one [`Context`].
+pub struct Solver<'c> {
+    context: &'c Context,
+    session: Session,
+}
+
+impl<'c> Solver<'c> {
+    /// A solver with no assertions and the default options.
+    pub fn new(context: &'c Context) -> Solver<'c> {
+        Solver { context, session: Session::default() }
+    }
+
+    /// Sets an option by the name of its command-line flag, such as `timeout` (seconds), `domain` or `jobs`.
+    pub fn set_option(&mut self, name: &str, value: impl ToString) -> Result<(), Error> {
+        self.session.set_option(name, &value.to_string()).map_err(|error| match error {
+            OptionError::Unknown => Error::UnknownOption(name.into()),
+            OptionError::Value(expected) => Error::OptionValue(expected),
+        })
+    }
+
+    /// A handle with which another thread can stop a query.
+    pub fn interrupter(&self) -> Interrupter {
+        self.session.interrupter.clone()
+    }
+
+    /// Asserts a formula until its scope is popped.
+    pub fn assert(&mut self, formula: Bool<'c>) -> Result<(), Error> {
+        self.session.assert(self.context.expr(formula.into())?, false);
+        Ok(())
+    }
+
+    /// Opens a scope.
+    pub fn push(&mut self) {
+        self.session.push(1);
+    }
+
+    /// Closes the innermost scope and drops its assertions. Terms stay valid.
+    pub fn pop(&mut self) -> Result<(), Error> {
+        (self.session.level() > 0).then(|| self.session.pop(1, usize::MAX)).ok_or(Error::NoScope)
+    }
+
+    /// Decides the assertions.
+    pub fn check(&mut self) -> Result<Answer, Error> {
+        self.check_assuming(&[])
+    }
+
+    /// Decides the assertions together with formulas that hold for this query only.
+    pub fn check_assuming(&mut self, assumptions: &[Bool<'c>]) -> Result<Answer, Error> {
+        let exprs =
+            assumptions.iter().map(|&formula| self.context.expr(formula.into())).collect::<Result<Vec<_>, _>>()?;
+        self.session.check(&mut self.context.syntax(), &exprs).map_err(Error::Internal)
+    }
+
+    /// After `Unsat`: the places, among the assumptions, of some that contradict the assertions.
+    pub fn core(&self) -> Result<Vec<usize>, Error> {
+        self.session.core().map(|(_, assumed)| assumed.to_vec()).ok_or(Error::NoCore)
+    }
+
+    fn evaluate(&mut self, term: super::Term<'c>) -> Result<Term, Error> {
+        let expr = self.context.expr(term)?;
+        self.session.model().ok_or(Error::NoModel)?;
+        self.session.evaluate(&self.context.syntax(), expr).ok_or(Error::Undetermined)
+    }
+
+    /// After `Sat`: whether a formula holds in the model.
+    pub fn holds(&mut self, formula: Bool<'c>) -> Result<bool, Error> {
+        Ok(self.evaluate(formula.into())? == Term::TRUE)
+    }
+
+    /// After `Sat`: the value of a term. An enclosure is at most 2^-`bits` wide.
+    pub fn value(&mut self, term: Real<'c>, bits: u16) -> Result<RealValue, Error> {
+        let value = self.evaluate(term.into())?;
+        Digits(&mut self.session.model().ok_or(Error::NoModel)?.point)
+            .value(value, bits.into())
+            .ok_or(Error::Undetermined)
+    }
+}

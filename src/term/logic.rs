@@ -1,0 +1,147 @@
+//! Constructors of formulas, with the simplifications that cost nothing.
+
+use smallvec::SmallVec;
+
+use super::{Kind, Linear, Sort, Term, Terms};
+use crate::function::{Cmp, Domain, Func};
+use crate::number::Rat;
+
+impl Terms {
+    pub fn and(&mut self, conjuncts: impl IntoIterator<Item = Term>) -> Term {
+        let mut args: SmallVec<[Term; 8]> = conjuncts.into_iter().filter(|&t| t != Term::TRUE).collect();
+        args.sort_unstable();
+        args.dedup();
+        match args[..] {
+            [] => Term::TRUE,
+            [only] => only,
+            [Term::FALSE, ..] => Term::FALSE,
+            _ if args.windows(2).any(|pair| pair[0] == !pair[1]) => Term::FALSE,
+            _ => self.make(Kind::And, Sort::BOOL, &args, &[]),
+        }
+    }
+
+    pub fn or(&mut self, disjuncts: impl IntoIterator<Item = Term>) -> Term {
+        !self.and(disjuncts.into_iter().map(|t| !t))
+    }
+
+    /// Equality at any sort.
+    pub fn equal(&mut self, a: Term, b: Term) -> Term {
+        let (a, b) = (a.min(b), a.max(b));
+        match self.sort(a) {
+            _ if a.index() == b.index() => Term::truth(a == b),
+            Sort::BOOL if self.kind(a) == Kind::True => b.negated_if(a.is_negated()),
+            Sort::BOOL => {
+                let iff = self.make(Kind::Iff, Sort::BOOL, &[a.positive(), b.positive()], &[]);
+                iff.negated_if(a.is_negated() != b.is_negated())
+            }
+            Sort::REAL => self.compare(a, Cmp::Eq, b),
+            _ if matches!((self.kind(a), self.kind(b)), (Kind::Element(_), Kind::Element(_))) => Term::FALSE,
+            _ => self.make(Kind::Same, Sort::BOOL, &[a, b], &[]),
+        }
+    }
+
+    pub fn ite(&mut self, condition: Term, then: Term, otherwise: Term) -> Term {
+        let (c, mut a, mut b) =
+            if condition.is_negated() { (!condition, otherwise, then) } else { (condition, then, otherwise) };
+        for (branch, side) in [(&mut a, 1), (&mut b, 2)] {
+            if self.kind(*branch) == Kind::Ite && self.arg(*branch) == c {
+                *branch = self.args(*branch)[side].negated_if(branch.is_negated());
+            }
+        }
+        match self.sort(a) {
+            _ if c == Term::TRUE || a == b => a,
+            Sort::BOOL if a == Term::TRUE || a == c => self.or([c, b]),
+            Sort::BOOL if a == Term::FALSE || a == !c => self.and([!c, b]),
+            Sort::BOOL if b == Term::TRUE || b == !c => self.or([!c, a]),
+            Sort::BOOL if b == Term::FALSE || b == c => self.and([c, a]),
+            Sort::BOOL if a == !b => self.equal(c, a),
+            sort => self.make(Kind::Ite, sort, &[c, a, b], &[]),
+        }
+    }
+
+    pub fn compare(&mut self, a: Term, cmp: Cmp, b: Term) -> Term {
+        let mut difference = Linear::of(self, a);
+        difference.add(self, &Rat::MINUS_ONE, b);
+        self.compare_with_zero(difference, cmp)
+    }
+
+    pub fn compare_with(&mut self, term: Term, cmp: Cmp, value: &Rat) -> Term {
+        let mut difference = Linear::of(self, term);
+        difference.constant += &-value;
+        self.compare_with_zero(difference, cmp)
+    }
+
+    pub(super) fn bound(&mut self, kind: Kind, term: Term, value: &Rat) -> Term {
+        let cmp = match kind {
+            Kind::AtMost => Cmp::Le,
+            Kind::AtLeast => Cmp::Ge,
+            _ => Cmp::Eq,
+        };
+        self.compare_with(term, cmp, value)
+    }
+
+    /// The atom `sum cmp 0`. Multiples of one sum give atoms over the same term.
+    pub fn compare_with_zero(&mut self, sum: Linear, cmp: Cmp) -> Term {
+        let (scale, term, constant) = self.split(sum);
+        if scale.is_zero() {
+            return Term::truth(cmp.accepts(constant.sign()));
+        }
+        let strict = matches!(cmp, Cmp::Lt | Cmp::Gt);
+        let kind = match cmp {
+            Cmp::Eq => Kind::Equals,
+            _ if matches!(cmp, Cmp::Le | Cmp::Gt) == scale.is_positive() => Kind::AtMost,
+            _ => Kind::AtLeast,
+        };
+        self.make(kind, Sort::BOOL, &[term], &[-(constant / scale)]).negated_if(strict)
+    }
+
+    /// Reads a literal as `term cmp number`; `None` for a disequality, or a formula that is no comparison.
+    pub fn comparison(&self, literal: Term) -> Option<(Term, Cmp, &Rat)> {
+        let cmp = match (self.kind(literal), literal.is_negated()) {
+            (Kind::AtMost, false) => Cmp::Le,
+            (Kind::AtMost, true) => Cmp::Gt,
+            (Kind::AtLeast, false) => Cmp::Ge,
+            (Kind::AtLeast, true) => Cmp::Lt,
+            (Kind::Equals, false) => Cmp::Eq,
+            _ => return None,
+        };
+        Some((self.arg(literal), cmp, &self.numbers(literal)[0]))
+    }
+
+    /// The two bounds whose conjunction is this `Equals` atom.
+    pub fn halves(&mut self, equation: Term) -> [Term; 2] {
+        let (term, value) = (self.arg(equation), [self.numbers(equation)[0].clone()]);
+        [Kind::AtMost, Kind::AtLeast].map(|kind| self.make(kind, Sort::BOOL, &[term], &value))
+    }
+
+    /// The formula that says that `x` lies in `domain`.
+    pub fn inside(&mut self, domain: Domain, x: Term) -> Term {
+        match domain {
+            Domain::All => Term::TRUE,
+            Domain::Positive => self.compare(x, Cmp::Gt, Term::ZERO),
+            Domain::NonNegative => self.compare(x, Cmp::Ge, Term::ZERO),
+            Domain::NonZero => !self.compare(x, Cmp::Eq, Term::ZERO),
+            Domain::Unit => {
+                let ends = [self.compare_with(x, Cmp::Ge, &Rat::MINUS_ONE), self.compare(x, Cmp::Le, Term::ONE)];
+                self.and(ends)
+            }
+            Domain::OffPoles => {
+                let cos = self.apply(Func::Cos, x);
+                self.inside(Domain::NonZero, cos)
+            }
+        }
+    }
+
+    /// The conjuncts of `formula`, through any nesting, from left to right.
+    pub fn conjuncts(&self, formula: Term) -> Vec<Term> {
+        let (mut found, mut pending, mut seen) = (Vec::new(), vec![formula], super::TermSet::default());
+        while let Some(term) = pending.pop() {
+            if self.kind(term) != Kind::And || term.is_negated() {
+                found.push(term);
+            } else if seen.insert(term) {
+                pending.extend(self.args(term).iter().rev());
+            }
+        }
+        found
+    }
+}

@@ -1,0 +1,24 @@
+//! Terms, twice over: as the user wrote them ([`Syntax`]), and in the normal form that the engines share ([`Terms`]).
+
+mod arithmetic;
+mod builtin;
+mod evaluate;
+mod logic;
+mod lower;
+mod normalize;
+mod poly;
+mod print;
+mod store;
+mod syntax;
+mod tape;
+
+pub use arithmetic::Linear;
+pub use builtin::Builtin;
+pub use evaluate::Evaluator;
+pub use lower::Lowering;
+pub use normalize::{Fraction, Normalizer};
+pub use poly::Poly;
+pub use print::{Printer, quoted};
+pub use store::{Head, Kind, Term, TermMap, TermSet, Terms};
+pub use syntax::{Expr, Mark, Op, Sort, Symbol, Syntax};
+pub use tape::{Node, Slot, Tape};

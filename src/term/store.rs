@@ -1,0 +1,306 @@
+//! The hash-consed store of normalized terms. Children precede their parents.
+//!
+//! `Apply` is a function *on its domain*. Lowering sees to it that the truth of a formula never depends on such a
+//! term unless its argument is inside, so a rewrite may assume that; a lemma, which stands alone, may not.
+
+use std::hash::BuildHasher;
+use std::ops::Not;
+
+use hashbrown::HashTable;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use super::{Builtin, Linear, Sort, Symbol};
+use crate::function::Func;
+use crate::number::Rat;
+
+/// A node and, for a formula, a sign: negation makes no node.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub struct Term(u32);
+
+pub type TermMap<V> = FxHashMap<Term, V>;
+pub type TermSet = FxHashSet<Term>;
+
+impl Term {
+    pub const TRUE: Term = Term(0);
+    pub const FALSE: Term = Term(1);
+    pub const PI: Term = Term(2);
+    pub const ZERO: Term = Term(4);
+    pub const ONE: Term = Term(6);
+
+    pub fn truth(value: bool) -> Term {
+        Term::FALSE.negated_if(value)
+    }
+
+    /// The index of the node, which is the same for a formula and its negation.
+    pub fn index(self) -> usize {
+        (self.0 >> 1) as usize
+    }
+
+    pub fn is_negated(self) -> bool {
+        self.0 & 1 == 1
+    }
+
+    pub fn positive(self) -> Term {
+        Term(self.0 & !1)
+    }
+
+    pub fn negated_if(self, negate: bool) -> Term {
+        Term(self.0 ^ u32::from(negate))
+    }
+}
+
+impl Not for Term {
+    type Output = Term;
+    fn not(self) -> Term {
+        self.negated_if(true)
+    }
+}
+
+/// An uninterpreted constant or function.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub enum Head {
+    Declared(Symbol),
+    /// The values of a built-in outside its domain.
+    Outside(Builtin),
+    /// An unknown that an engine made up.
+    Fresh(u32),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum Kind {
+    True,
+    And,
+    Iff,
+    Ite,
+    /// Two terms of a declared sort are equal.
+    Same,
+    /// The argument is at most the number. It is a `Sum` with coprime whole coefficients, the first one positive and
+    /// no constant, or else not a `Sum` or `Number` at all. Likewise for the next two.
+    AtMost,
+    AtLeast,
+    Equals,
+    /// A value of a declared sort in a model; different indices are different values.
+    Element(u32),
+    Number,
+    Pi,
+    /// One number for each argument, then the constant. The arguments rise, and none is a `Sum` or `Number`.
+    Sum,
+    /// At least two factors.
+    Product,
+    Apply(Func),
+    /// The argument, moved by a multiple of 2 pi into `[-pi, pi)`.
+    Wrap,
+    Var(Head),
+    Call(Head),
+}
+
+#[derive(Clone)]
+struct Node {
+    kind: Kind,
+    sort: Sort,
+    args: u32,
+    numbers: u32,
+    flags: u8,
+}
+
+const VARIABLE: u8 = 1;
+const NONLINEAR: u8 = 2;
+const BRANCHING: u8 = 4;
+
+#[derive(Clone)]
+pub struct Terms {
+    /// One more than there are terms: a node's arguments and numbers end where those of the next start.
+    nodes: Vec<Node>,
+    args: Vec<Term>,
+    numbers: Vec<Rat>,
+    table: HashTable<(u32, Term)>,
+    fresh: u32,
+}
+
+impl Default for Terms {
+    fn default() -> Terms {
+        let end = Node { kind: Kind::True, sort: Sort::BOOL, args: 0, numbers: 0, flags: 0 };
+        let mut terms =
+            Terms { nodes: vec![end], args: Vec::new(), numbers: Vec::new(), table: HashTable::new(), fresh: 0 };
+        terms.make(Kind::True, Sort::BOOL, &[], &[]);
+        terms.make(Kind::Pi, Sort::REAL, &[], &[]);
+        terms.number(Rat::ZERO);
+        terms.number(Rat::ONE);
+        terms
+    }
+}
+
+impl Terms {
+    pub fn count(&self) -> usize {
+        self.nodes.len() - 1
+    }
+
+    #[inline]
+    pub fn kind(&self, term: Term) -> Kind {
+        self.nodes[term.index()].kind
+    }
+
+    #[inline]
+    pub fn sort(&self, term: Term) -> Sort {
+        self.nodes[term.index()].sort
+    }
+
+    #[inline]
+    pub fn args(&self, term: Term) -> &[Term] {
+        &self.args[self.nodes[term.index()].args as usize..self.nodes[term.index() + 1].args as usize]
+    }
+
+    #[inline]
+    pub fn numbers(&self, term: Term) -> &[Rat] {
+        &self.numbers[self.nodes[term.index()].numbers as usize..self.nodes[term.index() + 1].numbers as usize]
+    }
+
+    pub fn arg(&self, term: Term) -> Term {
+        self.args(term)[0]
+    }
+
+    pub fn as_number(&self, term: Term) -> Option<&Rat> {
+        (self.kind(term) == Kind::Number).then(|| &self.numbers(term)[0])
+    }
+
+    /// Whether no variable or uninterpreted function occurs in the term.
+    pub fn is_ground(&self, term: Term) -> bool {
+        self.nodes[term.index()].flags & VARIABLE == 0
+    }
+
+    /// Whether a product, a function or pi occurs in the term.
+    pub fn is_nonlinear(&self, term: Term) -> bool {
+        self.nodes[term.index()].flags & NONLINEAR != 0
+    }
+
+    /// Whether an `ite` that is not a formula occurs in the term.
+    pub fn has_ite(&self, term: Term) -> bool {
+        self.nodes[term.index()].flags & BRANCHING != 0
+    }
+
+    pub fn is_comparison(&self, term: Term) -> bool {
+        matches!(self.kind(term), Kind::AtMost | Kind::AtLeast | Kind::Equals)
+    }
+
+    pub(super) fn make(&mut self, kind: Kind, sort: Sort, args: &[Term], numbers: &[Rat]) -> Term {
+        let hash = FxBuildHasher.hash_one((kind, args, numbers)) as u32;
+        let spread = |hash: u32| u64::from(hash).wrapping_mul(0x9e37_79b9_0000_0001);
+        let same = |&(other, t): &(u32, Term)| {
+            other == hash
+                && self.kind(t) == kind
+                && self.args(t) == args
+                && self.numbers(t) == numbers
+                && self.sort(t) == sort
+        };
+        if let Some(&(_, term)) = self.table.find(spread(hash), same) {
+            return term;
+        }
+        let own = match kind {
+            Kind::Var(_) | Kind::Call(_) => VARIABLE,
+            Kind::Pi | Kind::Product | Kind::Apply(_) | Kind::Wrap => NONLINEAR,
+            Kind::Ite if sort != Sort::BOOL => BRANCHING,
+            _ => 0,
+        };
+        let flags = args.iter().fold(own, |flags, arg| flags | self.nodes[arg.index()].flags);
+        let index = self.count();
+        self.nodes[index] = Node { kind, sort, flags, ..self.nodes[index] };
+        self.args.extend_from_slice(args);
+        self.numbers.extend_from_slice(numbers);
+        self.nodes.push(Node { kind, sort, flags, args: self.args.len() as u32, numbers: self.numbers.len() as u32 });
+        let term = Term(u32::try_from(2 * index).expect("fewer than 2^31 terms"));
+        self.table.insert_unique(spread(hash), (hash, term), |&(hash, _)| spread(hash));
+        term
+    }
+
+    pub fn number(&mut self, value: Rat) -> Term {
+        self.make(Kind::Number, Sort::REAL, &[], &[value])
+    }
+
+    /// A variable, or with arguments an application of an uninterpreted function.
+    pub fn call(&mut self, head: Head, sort: Sort, args: &[Term]) -> Term {
+        self.make(if args.is_empty() { Kind::Var(head) } else { Kind::Call(head) }, sort, args, &[])
+    }
+
+    pub fn fresh(&mut self, sort: Sort) -> Term {
+        self.fresh += 1;
+        self.call(Head::Fresh(self.fresh), sort, &[])
+    }
+
+    pub fn element(&mut self, sort: Sort, index: u32) -> Term {
+        self.make(Kind::Element(index), sort, &[], &[])
+    }
+
+    pub fn wrap(&mut self, angle: Term) -> Term {
+        self.make(Kind::Wrap, Sort::REAL, &[angle], &[])
+    }
+
+    /// A term of the same kind as the positive `term`, over other arguments, simplified.
+    pub fn rebuild(&mut self, term: Term, args: &[Term]) -> Term {
+        if args == self.args(term) {
+            return term;
+        }
+        let numbers: SmallVec<[Rat; 4]> = self.numbers(term).into();
+        self.build(self.kind(term), self.sort(term), args, &numbers)
+    }
+
+    /// Like [`Terms::rebuild`], for a term of another store.
+    pub fn import(&mut self, source: &Terms, term: Term, args: &[Term]) -> Term {
+        self.build(source.kind(term), source.sort(term), args, source.numbers(term))
+    }
+
+    fn build(&mut self, kind: Kind, sort: Sort, args: &[Term], numbers: &[Rat]) -> Term {
+        match kind {
+            Kind::And => self.and(args.iter().copied()),
+            Kind::Iff | Kind::Same => self.equal(args[0], args[1]),
+            Kind::Ite => self.ite(args[0], args[1], args[2]),
+            Kind::AtMost | Kind::AtLeast | Kind::Equals => self.bound(kind, args[0], &numbers[0]),
+            Kind::Sum => {
+                let mut sum = Linear::constant(numbers[args.len()].clone());
+                args.iter().zip(numbers).for_each(|(&arg, factor)| sum.add(self, factor, arg));
+                self.sum(sum)
+            }
+            Kind::Product => self.product(args),
+            Kind::Apply(function) => self.apply(function, args[0]),
+            _ => self.make(kind, sort, args, numbers),
+        }
+    }
+
+    /// The positive terms under `roots` that `enter` accepts, children first.
+    pub fn below(&self, roots: impl IntoIterator<Item = Term>, mut enter: impl FnMut(Term) -> bool) -> Vec<Term> {
+        let (mut seen, mut order, mut pending) = (TermSet::default(), Vec::new(), Vec::from_iter(roots));
+        while let Some(term) = pending.pop().map(Term::positive) {
+            if seen.insert(term) && enter(term) {
+                order.push(term);
+                pending.extend(self.args(term));
+            }
+        }
+        order.sort_unstable();
+        order
+    }
+
+    /// Replaces each term of `definitions` by its definition, in which it replaces again, and simplifies.
+    /// The definitions must have no cycle. `done` holds the results for positive terms, and may be seeded.
+    pub fn substitute(&mut self, root: Term, definitions: &TermMap<Term>, done: &mut TermMap<Term>) -> Term {
+        let result = |done: &TermMap<Term>, t: Term| done.get(&t.positive()).map(|new| new.negated_if(t.is_negated()));
+        let (mut pending, mut args) = (vec![root.positive()], Vec::new());
+        while let Some(&term) = pending.last() {
+            if done.contains_key(&term) {
+                pending.pop();
+                continue;
+            }
+            let (definition, waiting) = (definitions.get(&term), pending.len());
+            args.clear();
+            for &arg in definition.map_or(self.args(term), std::slice::from_ref) {
+                match result(done, arg) {
+                    Some(new) => args.push(new),
+                    None => pending.push(arg.positive()),
+                }
+            }
+            if pending.len() == waiting {
+                done.insert(term, if definition.is_some() { args[0] } else { self.rebuild(term, &args) });
+            }
+        }
+        done[&root.positive()].negated_if(root.is_negated())
+    }
+}

@@ -1,0 +1,309 @@
+//! Expressions as they were written: sort-checked and hash-consed, but not simplified.
+//!
+//! Nothing is folded here, because `--domain=restricted` counts every application, even that in `(* 0 (log x))`.
+//! Children precede their parents, so a scope's expressions are dropped by truncation.
+
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::Builtin;
+use crate::number::Rat;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub struct Sort(u32);
+
+impl Sort {
+    pub const BOOL: Sort = Sort(0);
+    pub const REAL: Sort = Sort(1);
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    pub fn is_declared(self) -> bool {
+        self > Sort::REAL
+    }
+}
+
+/// A declared constant or function.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub struct Symbol(u32);
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub struct Expr(u32);
+
+impl Expr {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum Op {
+    True,
+    False,
+    Not,
+    And,
+    Or,
+    Implies,
+    Xor,
+    Eq,
+    Distinct,
+    Ite,
+    Lt,
+    Le,
+    Ge,
+    Gt,
+    Add,
+    Sub,
+    Mul,
+    Number(u32),
+    Builtin(Builtin),
+    Symbol(Symbol),
+    /// A parameter in the body of a definition.
+    Parameter(u32),
+}
+
+#[derive(Clone)]
+struct Node {
+    op: Op,
+    sort: Sort,
+    start: u32,
+    len: u32,
+    /// How many times it is an argument, counted up to 2.
+    uses: u8,
+    has_parameter: bool,
+}
+
+#[derive(Clone)]
+pub struct Declaration {
+    pub name: Box<str>,
+    pub parameters: Box<[Sort]>,
+    pub result: Sort,
+}
+
+#[derive(Clone)]
+pub struct Syntax {
+    nodes: Vec<Node>,
+    args: Vec<Expr>,
+    table: HashTable<Expr>,
+    numbers: Vec<Rat>,
+    number_index: FxHashMap<Rat, u32>,
+    symbols: Vec<Declaration>,
+    sorts: Vec<String>,
+}
+
+/// A state to which a [`Syntax`] can return.
+#[derive(Clone, Copy)]
+pub struct Mark {
+    pub nodes: usize,
+    numbers: usize,
+    symbols: usize,
+    sorts: usize,
+}
+
+impl Default for Syntax {
+    fn default() -> Syntax {
+        Syntax {
+            nodes: Vec::new(),
+            args: Vec::new(),
+            table: HashTable::new(),
+            numbers: Vec::new(),
+            number_index: FxHashMap::default(),
+            symbols: Vec::new(),
+            sorts: vec!["Bool".into(), "Real".into()],
+        }
+    }
+}
+
+impl Syntax {
+    pub fn declare_sort(&mut self, name: String) -> Sort {
+        self.sorts.push(name);
+        Sort(self.sorts.len() as u32 - 1)
+    }
+
+    /// The sort as SMT-LIB text.
+    pub fn sort_name(&self, sort: Sort) -> &str {
+        &self.sorts[sort.0 as usize]
+    }
+
+    pub fn declared_sorts(&self) -> impl Iterator<Item = Sort> {
+        (2..self.sorts.len() as u32).map(Sort)
+    }
+
+    pub fn declare(&mut self, name: &str, parameters: &[Sort], result: Sort) -> Symbol {
+        self.symbols.push(Declaration { name: name.into(), parameters: parameters.into(), result });
+        Symbol(self.symbols.len() as u32 - 1)
+    }
+
+    pub fn declaration(&self, symbol: Symbol) -> &Declaration {
+        &self.symbols[symbol.0 as usize]
+    }
+
+    /// The name of a symbol, unless its scope is gone.
+    pub fn name(&self, symbol: Symbol) -> Option<&str> {
+        self.symbols.get(symbol.0 as usize).map(|declaration| &*declaration.name)
+    }
+
+    pub fn symbols(&self) -> impl Iterator<Item = Symbol> + use<> {
+        (0..self.symbols.len() as u32).map(Symbol)
+    }
+
+    pub fn op(&self, expr: Expr) -> Op {
+        self.nodes[expr.index()].op
+    }
+
+    pub fn sort(&self, expr: Expr) -> Sort {
+        self.nodes[expr.index()].sort
+    }
+
+    pub fn args(&self, expr: Expr) -> &[Expr] {
+        let node = &self.nodes[expr.index()];
+        &self.args[node.start as usize..][..node.len as usize]
+    }
+
+    pub fn is_shared(&self, expr: Expr) -> bool {
+        self.nodes[expr.index()].uses > 1
+    }
+
+    pub fn has_parameter(&self, expr: Expr) -> bool {
+        self.nodes[expr.index()].has_parameter
+    }
+
+    pub fn as_number(&self, expr: Expr) -> Option<&Rat> {
+        if let Op::Number(index) = self.op(expr) { Some(&self.numbers[index as usize]) } else { None }
+    }
+
+    pub fn number(&mut self, value: Rat) -> Expr {
+        let index = *self.number_index.entry(value).or_insert_with_key(|value| {
+            self.numbers.push(value.clone());
+            self.numbers.len() as u32 - 1
+        });
+        self.make(Op::Number(index), Sort::REAL, &[])
+    }
+
+    /// Applies an operator, or says why the arguments do not fit it.
+    pub fn apply(&mut self, op: Op, args: &[Expr]) -> Result<Expr, String> {
+        const ANY: usize = usize::MAX;
+        let last = args.last().map_or(Sort::BOOL, |&arg| self.sort(arg));
+        let (least, most, expected, result) = match op {
+            Op::True | Op::False => (0, 0, last, Sort::BOOL),
+            Op::Not => (1, 1, Sort::BOOL, Sort::BOOL),
+            Op::And | Op::Or => (0, ANY, Sort::BOOL, Sort::BOOL),
+            Op::Implies | Op::Xor => (2, ANY, Sort::BOOL, Sort::BOOL),
+            Op::Eq | Op::Distinct => (2, ANY, args.first().map_or(last, |&arg| self.sort(arg)), Sort::BOOL),
+            Op::Ite => (3, 3, last, last),
+            Op::Lt | Op::Le | Op::Ge | Op::Gt => (2, ANY, Sort::REAL, Sort::BOOL),
+            Op::Add | Op::Sub | Op::Mul => (1, ANY, Sort::REAL, Sort::REAL),
+            Op::Builtin(builtin) => (*builtin.arity().start(), *builtin.arity().end(), Sort::REAL, Sort::REAL),
+            Op::Number(_) | Op::Parameter(_) => return Err("takes no arguments".into()),
+            Op::Symbol(symbol) => {
+                let Declaration { parameters, result, .. } = self.declaration(symbol);
+                self.check_arguments(args, parameters)?;
+                return Ok(self.make(op, *result, args));
+            }
+        };
+        self.check(args, least, most, |place| if op == Op::Ite && place == 0 { Sort::BOOL } else { expected })?;
+        if op == Op::Builtin(Builtin::Pow) {
+            self.as_number(args[1]).map_or(Ok(()), Builtin::check_exponent)?;
+        }
+        Ok(self.make(op, result, args))
+    }
+
+    pub fn check_arguments(&self, args: &[Expr], parameters: &[Sort]) -> Result<(), String> {
+        self.check(args, parameters.len(), parameters.len(), |place| parameters[place])
+    }
+
+    fn check(&self, args: &[Expr], least: usize, most: usize, expected: impl Fn(usize) -> Sort) -> Result<(), String> {
+        if args.len() < least || args.len() > most {
+            let (bound, plural) = (if least < most { "at least " } else { "" }, if least == 1 { "" } else { "s" });
+            return Err(format!("takes {bound}{least} argument{plural}, not {}", args.len()));
+        }
+        match args.iter().enumerate().find(|&(place, &arg)| self.sort(arg) != expected(place)) {
+            None => Ok(()),
+            Some((place, &arg)) => {
+                let (wanted, found) = (self.sort_name(expected(place)), self.sort_name(self.sort(arg)));
+                Err(format!("needs sort {wanted} as argument {}, not {found}", place + 1))
+            }
+        }
+    }
+
+    /// Builds an expression that is known to be well sorted.
+    pub fn make(&mut self, op: Op, sort: Sort, args: &[Expr]) -> Expr {
+        let hash = FxBuildHasher.hash_one((op, args));
+        let same = |&e: &Expr| self.op(e) == op && self.args(e) == args && self.sort(e) == sort;
+        if let Some(&expr) = self.table.find(hash, same) {
+            return expr;
+        }
+        let mut has_parameter = matches!(op, Op::Parameter(_));
+        for arg in args {
+            let node = &mut self.nodes[arg.index()];
+            node.uses = (node.uses + 1).min(2);
+            has_parameter |= node.has_parameter;
+        }
+        let (expr, start) = (Expr(self.nodes.len() as u32), self.args.len() as u32);
+        self.nodes.push(Node { op, sort, start, len: args.len() as u32, uses: 0, has_parameter });
+        self.args.extend_from_slice(args);
+        let (nodes, all) = (&self.nodes, &self.args);
+        self.table.insert_unique(hash, expr, |e| {
+            let node = &nodes[e.index()];
+            FxBuildHasher.hash_one((node.op, &all[node.start as usize..][..node.len as usize]))
+        });
+        expr
+    }
+
+    /// The expressions under `roots` that `enter` accepts, children first.
+    pub fn below(&self, roots: &[Expr], enter: impl Fn(Expr) -> bool) -> Vec<Expr> {
+        let (mut seen, mut pending) = (rustc_hash::FxHashSet::default(), roots.to_vec());
+        while let Some(expr) = pending.pop() {
+            if enter(expr) && seen.insert(expr) {
+                pending.extend(self.args(expr));
+            }
+        }
+        let mut order: Vec<Expr> = seen.into_iter().collect();
+        order.sort_unstable();
+        order
+    }
+
+    /// The body of a definition with `values` for its parameters.
+    pub fn instantiate(&mut self, body: Expr, values: &[Expr]) -> Expr {
+        let mut done = FxHashMap::default();
+        for expr in self.below(&[body], |expr| self.has_parameter(expr)) {
+            let args: Vec<Expr> = self.args(expr).iter().map(|arg| *done.get(arg).unwrap_or(arg)).collect();
+            let value = match self.op(expr) {
+                Op::Parameter(place) => values[place as usize],
+                op => self.make(op, self.sort(expr), &args),
+            };
+            done.insert(expr, value);
+        }
+        *done.get(&body).unwrap_or(&body)
+    }
+
+    pub fn mark(&self) -> Mark {
+        Mark {
+            nodes: self.nodes.len(),
+            numbers: self.numbers.len(),
+            symbols: self.symbols.len(),
+            sorts: self.sorts.len(),
+        }
+    }
+
+    /// Drops everything that was made or declared since `mark`.
+    pub fn truncate(&mut self, mark: Mark) {
+        for expr in (mark.nodes as u32..self.nodes.len() as u32).map(Expr) {
+            let hash = FxBuildHasher.hash_one((self.op(expr), self.args(expr)));
+            if let Ok(entry) = self.table.find_entry(hash, |&other| other == expr) {
+                entry.remove();
+            }
+        }
+        self.args.truncate(self.nodes.get(mark.nodes).map_or(self.args.len(), |node| node.start as usize));
+        self.nodes.truncate(mark.nodes);
+        for number in self.numbers.drain(mark.numbers..) {
+            self.number_index.remove(&number);
+        }
+        self.symbols.truncate(mark.symbols);
+        self.sorts.truncate(mark.sorts);
+    }
+}

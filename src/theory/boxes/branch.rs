@@ -1,0 +1,302 @@
+//! Branch and prune on boxes in several unknowns, depth first.
+
+use super::affine::Affine;
+use super::combine::multipliers;
+use super::contract::{Contractor, Rows, bit, is_progress};
+use super::{Context, Step};
+use crate::control::Rule;
+use crate::function::Cmp;
+use crate::number::{Bounds, Enclosure, Interval};
+use crate::preprocess::System;
+use crate::term::{Evaluator, Slot, Tape};
+use crate::witness::Descent;
+
+/// With more slopes than this on the tape, affine forms are left out.
+const MAX_SLOPES: usize = 2_000_000;
+/// The most constraints that are combined.
+const MAX_COMBINED: usize = 120;
+/// The search ends after this many boxes that are too small to split and that nothing refutes.
+const MAX_GAPS: u32 = 4;
+
+pub struct Branch {
+    tape: Tape,
+    contractor: Contractor,
+    affine: Option<Affine>,
+    stack: Vec<Vec<Interval>>,
+    /// Whether each constraint is a plain bound, which the first box already obeys.
+    is_bound: Vec<bool>,
+    first_widths: Vec<f64>,
+    used: Rows,
+    visited: u64,
+    gaps: u32,
+}
+
+/// A weighted sum of constraints, by their slots and rows.
+type Combination = Vec<(f64, usize)>;
+
+impl Branch {
+    pub fn new(system: &mut System, context: &mut Context<'_>) -> Branch {
+        let tape = system.tape(context.limits);
+        let affine = (tape.nodes.len() * (tape.inputs + 100) <= MAX_SLOPES).then(|| Affine::new(&tape));
+        let is_bound = system.constraints.iter().map(|c| system.as_bound(c).is_some()).collect();
+        let (contractor, stack) = (Contractor::new(system, &tape), vec![system.bounds()]);
+        Branch { tape, contractor, affine, stack, is_bound, first_widths: Vec::new(), used: 0, visited: 0, gaps: 0 }
+    }
+
+    pub fn step(&mut self, system: &System, context: &mut Context<'_>) -> Step {
+        let Some(mut sides) = self.stack.pop() else {
+            return if self.gaps > 0 { Step::Stuck } else { Step::Refuted(Rule::Boxes, self.support(system)) };
+        };
+        context.stats.boxes += 1;
+        self.visited += 1;
+        let blame = match self.prune(&mut sides, context) {
+            Ok(blame) => blame,
+            Err(rows) => {
+                self.used |= rows;
+                return Step::Continue;
+            }
+        };
+        if self.first_widths.is_empty() {
+            self.first_widths = sides.iter().map(|side| side.width()).collect();
+        }
+        let split = self.choose_split(&sides, &blame);
+        if split.is_none() && self.refute_precisely(system, &sides, context) {
+            return Step::Continue;
+        }
+        let mut centre: Vec<f64> = sides.iter().map(|side| side.middle()).collect();
+        if let Some((input, cut)) = split {
+            let mut upper = sides.clone();
+            (sides[input].hi, upper[input].lo) = (cut, cut);
+            // The bounded half first; it is the likelier to hold a solution.
+            self.stack.extend(if sides[input].lo.is_finite() { [upper, sides] } else { [sides, upper] });
+        } else {
+            self.gaps += 1;
+        }
+        // A box that survives deep in the search lies near a solution, if there is one.
+        if split.is_none()
+            || (self.visited >= 16 && (self.visited.is_power_of_two() || self.visited.is_multiple_of(512)))
+        {
+            let is_near = Descent::new(system, &self.tape).run(&mut centre, 30, context.limits).is_near;
+            if let Some(point) = is_near.then(|| context.prover().near(system, &self.tape, &centre)).flatten() {
+                return Step::Solved(point.into());
+            }
+        }
+        if self.gaps >= MAX_GAPS { Step::Stuck } else { Step::Continue }
+    }
+
+    /// The constraints used, and the bounds on the unknowns that they mention.
+    fn support(&self, system: &System) -> super::Used {
+        let used: Vec<_> = self.contractor.rows(self.used).map(|row| &system.constraints[row]).collect();
+        let unknowns = system.unknowns_of(used.iter().map(|constraint| constraint.term));
+        let is_needed = |place: usize| unknowns.contains(&system.unknowns[place]) || system.bounds()[place].is_empty();
+        let bounds = system.constraints.iter().filter(|c| system.as_bound(c).is_some_and(|bound| is_needed(bound.0)));
+        used.into_iter().chain(bounds).flat_map(|constraint| constraint.origin.iter().copied()).collect()
+    }
+
+    /// Narrows a box, or refutes it. Returns how much each input is to blame that it was not refuted.
+    fn prune(&mut self, sides: &mut [Interval], context: &Context<'_>) -> Result<Vec<f64>, Rows> {
+        if sides.iter().any(|side| side.is_empty()) {
+            return Err(0);
+        }
+        let mut combination = Combination::new();
+        for _ in 0..8 {
+            let before = sides.to_vec();
+            context.limits.spend(3 * self.tape.size());
+            self.used |= self.contractor.run(&self.tape, sides)?;
+            combination = self.prune_by_forms(sides, context)?;
+            if before.iter().zip(&*sides).all(|(old, new)| new.width() >= 0.7 * old.width())
+                && !self.drop_dimensions(sides, context)
+            {
+                break;
+            }
+        }
+        let Some(affine) = &self.affine else { return Ok(vec![0.0; sides.len()]) };
+        context.limits.spend(self.tape.size());
+        Ok(affine.blame(&self.tape, &self.weights(&combination)))
+    }
+
+    fn weights(&self, combination: &Combination) -> Vec<(Interval, Slot)> {
+        combination.iter().map(|&(weight, row)| (Interval::point(weight), self.contractor.goals[row].0)).collect()
+    }
+
+    /// Prunes by each constraint's affine form, and by the best combination of them, which it returns.
+    fn prune_by_forms(&mut self, sides: &mut [Interval], context: &Context<'_>) -> Result<Combination, Rows> {
+        let Some(affine) = &mut self.affine else { return Ok(Vec::new()) };
+        context.limits.spend(self.tape.size() * (4 + affine.symbols / 24));
+        affine.run(&self.tape, sides, &mut self.contractor)?;
+        let (frame, goals) = (sides.to_vec(), &self.contractor.goals);
+        // How much of a form's range is infeasible, and on which side.
+        let pressure = |row: usize| {
+            let (range, cmp) = (affine.range(goals[row].0), goals[row].1);
+            let (above, below) = (range.hi - cmp.range().hi, cmp.range().lo - range.lo);
+            let share = above.max(below) / range.width();
+            (if share.is_nan() { 1e-9 } else { share }, if above > below { 1.0 } else { -1.0 })
+        };
+        let mut open: Vec<_> = (0..goals.len())
+            .filter(|&row| !self.is_bound[row])
+            .map(|row| (pressure(row), row))
+            .filter(|o| o.0.0 > 0.0)
+            .collect();
+        open.sort_by(|a, b| b.0.0.total_cmp(&a.0.0));
+        let mut combination: Combination = open.iter().take(1).map(|&((_, sign), row)| (sign, row)).collect();
+        let usable = |&(_, row): &(_, usize)| {
+            affine.forms[goals[row].0].spread > 1e-200 && affine.forms[goals[row].0].error.is_finite()
+        };
+        let mut linear: Vec<_> = open.iter().copied().filter(usable).take(MAX_COMBINED).collect();
+        if let Some(inequality) = linear.iter().position(|&(_, row)| goals[row].1 != Cmp::Eq) {
+            linear[..=inequality].rotate_right(1);
+        }
+        let mut candidates: Vec<Combination> = open.iter().map(|&(_, row)| vec![(1.0, row)]).collect();
+        if let [((_, sign), goal), _, ..] = linear[..] {
+            let others: Vec<_> = linear[1..].iter().map(|&(_, row)| goals[row]).collect();
+            let (weights, work) = multipliers(affine, goals[goal].0, sign, &others);
+            context.limits.spend(work);
+            combination =
+                weights.into_iter().zip(linear.iter().map(|o| o.1)).filter(|w| w.0 != 0.0 && w.0.is_finite()).collect();
+            candidates.push(combination.clone());
+        }
+        // The combination first: if it refutes the box, no other constraint is drawn in.
+        for candidate in candidates.iter().rev() {
+            self.contract(candidate, &frame, sides)?;
+        }
+        Ok(combination)
+    }
+
+    /// A weighted sum of constraints holds too. In its form, each input's noise must make up for all the rest.
+    fn contract(&mut self, combination: &Combination, frame: &[Interval], sides: &mut [Interval]) -> Result<(), Rows> {
+        let (weights, spare) = (self.weights(combination), self.tape.nodes.len());
+        let (Some(affine), Contractor { goals, causes, ranges, .. }) = (&mut self.affine, &self.contractor) else {
+            return Ok(());
+        };
+        let rows = combination.iter().fold(0, |rows, &(_, row)| rows | bit(row) | causes[goals[row].0]);
+        let allowed = combination
+            .iter()
+            .fold(Interval::ZERO, |sum, &(weight, row)| sum + Interval::point(weight) * goals[row].1.range());
+        affine.assign(spare, &weights, Interval::ZERO, None);
+        let is_excluded = matches!(combination[..], [(_, row)] if goals[row].1.excludes(ranges[goals[row].0]));
+        if is_excluded || affine.range(spare).meet(allowed).is_empty() {
+            return Err(rows);
+        }
+        let form = affine.forms[spare];
+        for (input, &slope) in affine.slopes(spare).iter().take(sides.len()).enumerate().filter(|s| *s.1 != 0.0) {
+            let others = (Interval::point(form.spread) - Interval::point(slope.abs()) + Interval::point(form.error)).hi;
+            let noise = Interval::UNIT.solving(
+                Interval::point(slope),
+                allowed - Interval::point(form.centre) + Interval::new(-others, others),
+            );
+            if noise.is_empty() {
+                return Err(rows);
+            }
+            let centre = frame[input].middle();
+            let side =
+                sides[input].meet(Interval::point(centre) + Interval::point(frame[input].radius_about(centre)) * noise);
+            if side.is_empty() {
+                return Err(rows);
+            }
+            if is_progress(sides[input], side) {
+                sides[input] = side;
+                self.used |= rows;
+            }
+        }
+        Ok(())
+    }
+
+    /// If moving an input one way helps every constraint that is still open, a solution can be moved to that face.
+    fn drop_dimensions(&mut self, sides: &mut [Interval], context: &Context<'_>) -> bool {
+        if self.is_bound.iter().filter(|&&is_bound| !is_bound).count() > 12 || !self.visited.is_multiple_of(2) {
+            return false;
+        }
+        context.limits.spend(self.tape.size());
+        let Some(ranges) = self.tape.ranges(sides) else { return false };
+        let is_smooth =
+            |node: &crate::term::Node| !matches!(node, crate::term::Node::Apply(f, x) if !f.is_smooth_on(ranges[*x]));
+        let open = self
+            .contractor
+            .goals
+            .iter()
+            .zip(&self.is_bound)
+            .filter(|&(&(slot, cmp), &is_bound)| !is_bound && !cmp.covers(ranges[slot]));
+        let open: Vec<(Slot, Cmp)> = open.map(|(&goal, _)| goal).collect();
+        if open.is_empty() || open.len() > 3 || !self.tape.nodes.iter().all(is_smooth) {
+            return false;
+        }
+        let mut helps = vec![[true; 2]; sides.len()];
+        for (slot, cmp) in open {
+            context.limits.spend(2 * self.tape.size());
+            let Some(gradient) = self.tape.gradient_range(slot, &ranges) else { return false };
+            for (helps, slope) in helps.iter_mut().zip(gradient) {
+                *helps = [helps[0] && (-slope).is_within(cmp.range()), helps[1] && slope.is_within(cmp.range())];
+            }
+        }
+        let mut changed = false;
+        for (side, helps) in sides.iter_mut().zip(helps).filter(|(side, _)| side.lo < side.hi) {
+            let face = [side.lo, side.hi].into_iter().zip(helps).find(|(end, helps)| *helps && end.is_finite());
+            // A sliver, because the face itself may be just outside a rounded or strict bound.
+            if let Some((end, _)) = face {
+                let sliver =
+                    side.meet(Interval::point(end) + Interval::UNIT * Interval::point(end.abs() * 1e-15 + 1e-300));
+                changed |= sliver.width() < 0.5 * side.width();
+                *side = sliver;
+            }
+        }
+        changed
+    }
+
+    /// The input to split, and where.
+    fn choose_split(&self, sides: &[Interval], blame: &[f64]) -> Option<(usize, f64)> {
+        let cut = |side: Interval| {
+            let (small, large) = (side.abs().lo.max(1.0), side.magnitude());
+            let size = if large.is_finite() { (small * large).sqrt() } else { small * small.sqrt().max(4.0) };
+            let cut = if large < 64.0 * small {
+                side.middle()
+            } else if side.lo < 0.0 && side.hi > 0.0 {
+                0.0
+            } else {
+                size.copysign(side.lo + side.hi)
+            };
+            (side.lo < cut && cut < side.hi && side.width() > 1e-13 * large.min(1e300).max(1e-3) && cut.abs() < 1e100)
+                .then_some(cut)
+        };
+        let cuts = || sides.iter().enumerate().filter_map(|(input, &side)| Some((input, cut(side)?)));
+        let relative = |input: usize| match sides[input].width() {
+            f64::INFINITY => 1e3 / sides[input].abs().lo.max(1.0).ln_1p(),
+            width => width / self.first_widths[input].min(sides[input].magnitude().max(1.0) * 4.0),
+        };
+        let widest = cuts().max_by(|a, b| relative(a.0).total_cmp(&relative(b.0)))?;
+        let blamed = cuts()
+            .filter(|&(input, _)| blame[input] > 0.0 && blame[input] < 1e290)
+            .max_by(|a, b| blame[a.0].total_cmp(&blame[b.0]));
+        Some(
+            blamed
+                .filter(|blamed| relative(blamed.0) * 1e3 > relative(widest.0) && !self.visited.is_multiple_of(8))
+                .unwrap_or(widest),
+        )
+    }
+
+    /// Continues a box on which `f64` has run out, with plain intervals at a higher precision.
+    fn refute_precisely(&mut self, system: &System, sides: &[Interval], context: &mut Context<'_>) -> bool {
+        let mut pending = vec![sides.iter().map(|&side| Enclosure::from_interval(side, 256)).collect::<Vec<_>>()];
+        context.stats.precision = context.stats.precision.max(256);
+        for _ in 0..128 {
+            let Some(mut sides) = pending.pop() else { return true };
+            let mut evaluator = Evaluator::new(256, system.unknowns.iter().copied().zip(sides.iter().cloned()));
+            let mut value = |term| evaluator.enclose(&system.terms, &system.definitions, term, context.limits);
+            let mut rows = system.constraints.iter().enumerate();
+            if let Some((row, _)) = rows.find(|(_, c)| c.cmp.excludes(value(c.term).interval())) {
+                self.used |= bit(row);
+                continue;
+            }
+            let width = |side: &Enclosure| crate::number::Arith::minus(side, side).top();
+            let Some(widest) = (0..sides.len()).filter(|&i| sides[i].is_bounded()).max_by_key(|&i| width(&sides[i]))
+            else {
+                return false;
+            };
+            let [lo, hi] = [false, true].map(|upper| sides[widest].end(upper));
+            let middle = crate::number::Arith::plus(&lo, &hi).shifted(-1);
+            let mut other = sides.clone();
+            (sides[widest], other[widest]) = (lo.hull(&middle), middle.hull(&hi));
+            pending.extend([sides, other]);
+        }
+        false
+    }
+}

@@ -1,0 +1,183 @@
+//! Branch and prune on the conjunction of literals that a Boolean model needs.
+//!
+//! The work on one conjunction is kept, and resumed when the search comes back to it. A refutation assumes that every
+//! function in the literals used is applied inside its domain; the caller adds those conditions to the clause.
+
+mod affine;
+mod branch;
+mod combine;
+mod contract;
+mod exact;
+mod line;
+mod normal;
+mod roots;
+mod series;
+mod taylor;
+#[cfg(test)]
+mod tests;
+
+use std::collections::{BTreeSet, VecDeque};
+
+use super::Theory;
+use crate::control::{Limits, Options, Rule, Stats};
+use crate::preprocess::System;
+use crate::term::{Term, Terms};
+use crate::witness::{Point, Prover};
+use branch::Branch;
+use line::Line;
+
+/// How many conjunctions are remembered.
+const MAX_JOBS: usize = 16;
+/// With more unknowns than this, constraints on a single one get no search of their own.
+const MAX_LINES: usize = 8;
+
+pub struct View<'a> {
+    pub terms: &'a Terms,
+    pub literals: &'a [Term],
+    /// The value of the condition of an `ite`.
+    pub holds: &'a dyn Fn(Term) -> bool,
+    /// The work that may be spent.
+    pub slice: u64,
+    pub context: Context<'a>,
+}
+
+pub struct Context<'a> {
+    pub options: &'a Options,
+    pub limits: &'a Limits,
+    pub stats: &'a mut Stats,
+}
+
+impl Context<'_> {
+    fn prover(&self) -> Prover<'_> {
+        Prover { max_bits: self.options.max_precision as u32, limits: self.limits }
+    }
+}
+
+pub enum Finding {
+    /// The literals at these places have no common solution.
+    Refuted(Rule, Vec<usize>),
+    /// A solution, and the variable in it for each leaf of the formula.
+    Solved(Box<Point>, Vec<(Term, Term)>),
+    NotYet,
+    /// More work will not help.
+    Exhausted,
+}
+
+/// The places of the literals that some pruning has relied on.
+type Used = BTreeSet<u32>;
+
+/// The result of one step of a search.
+enum Step {
+    Refuted(Rule, Used),
+    Solved(Box<Point>),
+    Continue,
+    Stuck,
+}
+
+enum Search {
+    Branch(Box<Branch>),
+    /// On one unknown; with whether that is the whole system.
+    Line(Box<Line>, bool),
+}
+
+struct Job {
+    literals: Vec<Term>,
+    system: System,
+    /// Each with the work that it has had. Empty once all are stuck.
+    searches: Vec<(u64, Search)>,
+}
+
+#[derive(Default)]
+pub struct Boxes {
+    jobs: VecDeque<Job>,
+}
+
+impl Job {
+    /// Sets up the searches, unless the system is decided without one.
+    fn start(&mut self, context: &mut Context<'_>) -> Step {
+        let system = &mut self.system;
+        if let Some(used) = exact::refute_ground(system, context) {
+            return Step::Refuted(Rule::Boxes, used);
+        }
+        if system.unknowns.is_empty() {
+            return context.prover().at(system, &[]).map_or(Step::Stuck, |point| Step::Solved(point.into()));
+        }
+        if context.options.normal_forms {
+            normal::add_normal_forms(system, context.limits);
+            if let Some(used) = exact::refute_ground(system, context) {
+                return Step::Refuted(Rule::Boxes, used);
+            }
+        }
+        let is_whole = system.unknowns.len() == 1;
+        for &unknown in system.unknowns.iter().filter(|_| system.unknowns.len() <= MAX_LINES) {
+            let mut part = system.restricted_to(unknown);
+            if !is_whole
+                && !part.constraints.iter().any(|c| part.terms.is_nonlinear(c.term) && part.as_bound(c).is_none())
+            {
+                continue;
+            }
+            match context.options.roots.then(|| roots::decide(&mut part, is_whole, context)) {
+                Some(step @ (Step::Refuted(..) | Step::Solved(_))) => return step,
+                Some(Step::Stuck) => {}
+                _ => self.searches.push((0, Search::Line(Line::new(part, context).into(), is_whole))),
+            }
+        }
+        if !is_whole {
+            self.searches.push((0, Search::Branch(Branch::new(system, context).into())));
+        }
+        Step::Continue
+    }
+
+    /// Advances the search that has had the least work.
+    fn step(&mut self, context: &mut Context<'_>) -> Step {
+        let Some(next) = (0..self.searches.len()).min_by_key(|&place| self.searches[place].0) else {
+            return Step::Stuck;
+        };
+        let ((spent, search), before) = (&mut self.searches[next], context.limits.work());
+        let step = match search {
+            Search::Branch(branch) => branch.step(&self.system, context),
+            Search::Line(line, is_whole) => match line.step(context) {
+                Step::Solved(_) if !*is_whole => Step::Stuck,
+                step => step,
+            },
+        };
+        *spent += context.limits.work() - before;
+        if matches!(step, Step::Stuck) {
+            self.searches.remove(next);
+            return Step::Continue;
+        }
+        step
+    }
+}
+
+impl Theory for Boxes {
+    type View<'a> = View<'a>;
+    type Finding = Finding;
+
+    fn check(&mut self, view: View<'_>) -> Finding {
+        let View { terms, literals, holds, slice, mut context } = view;
+        let known = self.jobs.iter().position(|job| job.literals == literals).and_then(|place| self.jobs.remove(place));
+        let (mut job, mut step) = known.map(|job| (job, Step::Continue)).unwrap_or_else(|| {
+            let system = System::new(terms, literals, holds, context.limits);
+            let mut job = Job { literals: literals.to_vec(), system, searches: Vec::new() };
+            let step = job.start(&mut context);
+            (job, step)
+        });
+        let end = context.limits.work() + slice;
+        while matches!(step, Step::Continue) && context.limits.work() < end && !context.limits.is_over() {
+            step = job.step(&mut context);
+        }
+        let finding = match step {
+            Step::Refuted(rule, used) => return Finding::Refuted(rule, job.system.support(used)),
+            Step::Solved(point) => Finding::Solved(point, job.system.leaves.clone()),
+            Step::Continue => Finding::NotYet,
+            Step::Stuck => Finding::Exhausted,
+        };
+        // What a limit cut short is not resumed.
+        if !context.limits.is_over() {
+            self.jobs.push_front(job);
+            self.jobs.truncate(MAX_JOBS);
+        }
+        finding
+    }
+}

@@ -1,0 +1,36 @@
+//! Adds constraints in rational normal form beside those as written, where terms cancel in it.
+
+use crate::control::Limits;
+use crate::function::Cmp;
+use crate::preprocess::{Constraint, System};
+use crate::term::Normalizer;
+
+/// The budget for one constraint, and for the system.
+const BUDGET: usize = 3000;
+const TOTAL_BUDGET: usize = 12_000;
+
+pub fn add_normal_forms(system: &mut System, limits: &Limits) {
+    let mut left = TOTAL_BUDGET;
+    for Constraint { term, cmp, origin } in system.constraints.clone() {
+        if !system.terms.is_nonlinear(term) || left < BUDGET || system.definitions.len() > 24 {
+            continue;
+        }
+        // A new one each time: a kernel from another constraint would bring its domain conditions along.
+        let mut normalizer = Normalizer::with_budget(BUDGET);
+        let normal = normalizer.normal(&mut system.terms, &system.definitions, term);
+        left -= BUDGET - normalizer.budget;
+        let Some(normal) = normal else { continue };
+        // top / (f^m g^n ...) has the sign of top times the factors with an odd exponent, as none of them is 0.
+        let odd = normal.bottom.iter().filter(|factor| factor.1 % 2 == 1 && cmp != Cmp::Eq).map(|factor| factor.0);
+        let factors: Vec<_> =
+            std::iter::once(&normal.top).chain(odd).map(|poly| poly.to_term(&mut system.terms)).collect();
+        let cleared = system.terms.product(&factors);
+        let size =
+            |term| system.terms.below([term], |_| true).into_iter().map(|t| system.terms.args(t).len()).sum::<usize>();
+        if cleared != term && size(cleared) <= size(term) + if system.unknowns.len() == 1 { 0 } else { size(term) / 2 }
+        {
+            system.constraints.push(Constraint { term: cleared, cmp, origin });
+        }
+    }
+    limits.spend(20 * (TOTAL_BUDGET - left));
+}

@@ -1,0 +1,247 @@
+//! Incremental linearization (Cimatti, Griggio, Irfan, Roveri and Sebastiani, CADE 2017).
+//!
+//! Each product and application is a variable of the simplex. Where the simplex point is off the curve, a lemma that
+//! holds over the reals cuts it off. Eager and lazy refinement share all of this; they differ in when it is asked.
+
+mod curve;
+mod function;
+mod intervals;
+mod product;
+#[cfg(test)]
+mod tests;
+
+use std::collections::BTreeMap;
+
+use super::Theory;
+use crate::control::{Limits, Rule};
+use crate::function::{Cmp, Func};
+use crate::number::Rat;
+use crate::term::{Kind, Term, TermMap, Terms};
+pub use intervals::Intervals;
+
+/// A valid clause over comparisons.
+pub struct Lemma {
+    pub rule: Rule,
+    pub literals: Vec<Term>,
+    /// For a tangent or a secant, how to draw it.
+    pub stroke: Option<Stroke>,
+}
+
+/// A line beside the graph of an application, in floating point.
+#[derive(Clone, Copy)]
+pub struct Stroke {
+    pub application: Term,
+    /// Where it was wanted, and from where to where it holds.
+    pub at: f64,
+    pub span: [f64; 2],
+    pub slope: f64,
+    pub offset: f64,
+}
+
+/// A point of the linear abstraction, and the bounds around it.
+pub trait Relaxation {
+    fn value(&self, terms: &Terms, term: Term) -> Rat;
+    /// The asserted lower and upper bound on the side of an atom.
+    fn bounds(&self, side: Term) -> [Option<Rat>; 2];
+}
+
+pub struct View<'a> {
+    pub terms: &'a mut Terms,
+    pub point: &'a dyn Relaxation,
+    /// The nonlinear terms that matter to the assignment.
+    pub relevant: &'a [Term],
+    /// On a partial assignment: how many terms may be refined. Only asserted bounds are then used as guards.
+    pub partial: Option<usize>,
+    pub limits: &'a Limits,
+}
+
+/// The precision at the start: a gap below 2 to the minus this, relative to the value, is left alone.
+const FIRST_PRECISION: u32 = 8;
+
+pub struct Linearizer {
+    pub precision: u32,
+    /// For each product, its two operands.
+    operands: TermMap<(Term, Term)>,
+    /// The terms that a term's lemmas brought in. They matter whenever it does.
+    helpers: TermMap<Vec<Term>>,
+    /// How often a periodic function was refined outside its base period.
+    excursions: TermMap<u32>,
+}
+
+/// One round of refinement at one point.
+struct Round<'a> {
+    terms: &'a mut Terms,
+    point: &'a dyn Relaxation,
+    is_partial: bool,
+    precision: u32,
+    limits: &'a Limits,
+    lemmas: Vec<Lemma>,
+}
+
+impl Round<'_> {
+    fn value(&self, term: Term) -> Rat {
+        self.point.value(self.terms, term)
+    }
+
+    fn holds(&self, literal: Term) -> bool {
+        self.terms
+            .comparison(literal)
+            .map_or(literal == Term::TRUE, |(side, cmp, bound)| cmp.accepts(self.value(side).cmp(bound)))
+    }
+
+    /// The literals whose conjunction is `term cmp other`.
+    fn compare(&mut self, term: Term, cmp: Cmp, other: Term) -> Vec<Term> {
+        let cmps = if cmp == Cmp::Eq { &[Cmp::Le, Cmp::Ge] } else { std::slice::from_ref(&cmp) };
+        cmps.iter().map(|&cmp| self.terms.compare(term, cmp, other)).collect()
+    }
+
+    fn add(&mut self, rule: Rule, guards: &[Term], claim: Term) {
+        self.limits.spend(150);
+        self.lemmas.push(Lemma {
+            rule,
+            literals: guards.iter().map(|&guard| !guard).chain([claim]).collect(),
+            stroke: None,
+        });
+    }
+
+    /// Adds `guards => claim` if the point violates it.
+    fn cut(&mut self, rule: Rule, guards: &[Term], claim: Term) -> bool {
+        let is_violated = !self.holds(claim) && guards.iter().all(|&guard| self.holds(guard));
+        if is_violated {
+            self.add(rule, guards, claim);
+        }
+        is_violated
+    }
+
+    /// The asserted bounds on any term.
+    fn bounds(&mut self, term: Term) -> [Option<Rat>; 2] {
+        let (scale, side, constant) = self.terms.split(crate::term::Linear::of(self.terms, term));
+        let [lo, hi] = self.point.bounds(side).map(|bound| bound.map(|bound| bound * &scale + &constant));
+        if scale.is_negative() { [hi, lo] } else { [lo, hi] }
+    }
+
+    /// Whether a gap is too small for the current precision.
+    fn is_negligible(&self, gap: &Rat, value: &Rat) -> bool {
+        gap.magnitude() < value.magnitude().clamp(-i64::from(self.precision), 8) - i64::from(self.precision)
+    }
+}
+
+impl Default for Linearizer {
+    fn default() -> Linearizer {
+        Linearizer {
+            precision: FIRST_PRECISION,
+            operands: TermMap::default(),
+            helpers: TermMap::default(),
+            excursions: TermMap::default(),
+        }
+    }
+}
+
+impl Linearizer {
+    pub fn start_query(&mut self) {
+        self.precision = FIRST_PRECISION;
+    }
+
+    /// Takes a new product, application or pi. Returns the terms that it is a function of, and its initial lemmas.
+    pub fn register(&mut self, terms: &mut Terms, term: Term) -> (Vec<Term>, Vec<Lemma>) {
+        let mut args = terms.args(term).to_vec();
+        if let (Kind::Product, [rest @ .., last]) = (terms.kind(term), &args[..]) {
+            // A long product is halved, so that its parts take linear space.
+            let (left, right) =
+                if rest.len() < 8 { (rest, std::slice::from_ref(last)) } else { args.split_at(args.len() / 2) };
+            args = vec![terms.bare_product(left), terms.bare_product(right)];
+            self.operands.insert(term, (args[0], args[1]));
+        }
+        let mut lemmas = function::initial_lemmas(terms, term);
+        if let Some(expansion) = product::expansion(terms, term) {
+            self.helpers.entry(term).or_default().push(expansion);
+            let halves = [Cmp::Le, Cmp::Ge].map(|cmp| vec![terms.compare(term, cmp, expansion)]);
+            lemmas.extend(halves.map(|literals| Lemma { rule: Rule::Identity, literals, stroke: None }));
+        }
+        (args, lemmas)
+    }
+
+    /// `relevant`, with the partial products and helper terms beneath.
+    fn closure(&self, terms: &Terms, relevant: &[Term]) -> Vec<Term> {
+        let (mut all, mut seen) = (relevant.to_vec(), crate::term::TermSet::from_iter(relevant.iter().copied()));
+        let mut done = 0;
+        while let Some(&term) = all.get(done) {
+            done += 1;
+            let operands = self.operands.get(&term).into_iter().flat_map(|&(a, b)| [a, b]);
+            for part in operands.chain(self.helpers.get(&term).into_iter().flatten().copied()) {
+                let leaves = if terms.kind(part) == Kind::Sum { terms.args(part) } else { std::slice::from_ref(&part) };
+                let is_refined = |leaf: &Term| matches!(terms.kind(*leaf), Kind::Product | Kind::Apply(_) | Kind::Pi);
+                all.extend(leaves.iter().copied().filter(|leaf| is_refined(leaf) && seen.insert(*leaf)));
+            }
+        }
+        all
+    }
+
+    /// How far the point is off a term's curve, in floating point and relative to the value.
+    fn violation(&self, round: &Round<'_>, term: Term) -> f64 {
+        let value = |term| round.value(term).approx();
+        let wanted = match round.terms.kind(term) {
+            Kind::Apply(function) => function.approx(value(round.terms.arg(term))).0,
+            Kind::Product => value(self.operands[&term].0) * value(self.operands[&term].1),
+            _ => std::f64::consts::PI,
+        };
+        (wanted - value(term)).abs() / (1.0 + wanted.abs().min(1e300))
+    }
+}
+
+impl Theory for Linearizer {
+    type View<'a> = View<'a>;
+    /// Lemmas of which at least one is false at the point; none if no gap is visible at the current precision.
+    type Finding = Vec<Lemma>;
+
+    fn check(&mut self, view: View<'_>) -> Vec<Lemma> {
+        let View { terms, point, relevant, partial, limits } = view;
+        let mut all = self.closure(terms, relevant);
+        limits.spend(30 * all.len());
+        let mut round = Round {
+            terms,
+            point,
+            is_partial: partial.is_some(),
+            precision: self.precision,
+            limits,
+            lemmas: Vec::new(),
+        };
+        if partial.is_some() {
+            let mut ranked: Vec<(f64, Term)> =
+                all.iter().map(|&t| (self.violation(&round, t), t)).filter(|v| v.0 > 1e-3).collect();
+            ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+            all = ranked.into_iter().map(|ranked| ranked.1).collect();
+        }
+        let (mut applications, mut products, mut refined) = (BTreeMap::<Func, Vec<Term>>::new(), Vec::new(), 0);
+        for term in all {
+            if limits.is_over() || partial.is_some_and(|most| refined >= most) {
+                break;
+            }
+            let before = round.lemmas.len();
+            match round.terms.kind(term) {
+                Kind::Product => {
+                    let (x, y) = self.operands[&term];
+                    round.refine_product(term, x, y);
+                    products.push((term, x, y));
+                }
+                Kind::Apply(function) => {
+                    round.refine_application(term, function);
+                    if let Some(helpers) = round.shift(term, function, self.excursions.entry(term).or_default()) {
+                        self.helpers.insert(term, helpers);
+                    }
+                    applications.entry(function).or_default().push(term);
+                    products.extend(
+                        (function == Func::Power(2)).then(|| (term, round.terms.arg(term), round.terms.arg(term))),
+                    );
+                }
+                _ => round.refine_pi(),
+            }
+            refined += usize::from(round.lemmas.len() > before);
+        }
+        if partial.is_none() {
+            applications.into_iter().for_each(|(function, terms)| round.order_applications(function, terms));
+            round.order_products(&products);
+        }
+        round.lemmas
+    }
+}

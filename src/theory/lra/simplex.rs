@@ -1,0 +1,273 @@
+//! The incremental dual simplex of Dutertre and de Moura (CAV 2006).
+//!
+//! The values always satisfy the rows, and the bounds of the non-basic variables. Backtracking only pops bounds.
+//! A sum with no bound needs no row: it is *parked* until it gets one, and parked again when it has long had none.
+
+use std::borrow::Cow;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::tableau::{Entry, RowId, Tableau, Var};
+use crate::control::{Limits, Rule};
+use crate::number::{Delta, Rat};
+use crate::sat::Lit;
+use crate::theory::{Conflict, Trail};
+
+pub const LOWER: usize = 0;
+pub const UPPER: usize = 1;
+
+#[derive(Clone)]
+pub struct Bound {
+    pub value: Delta,
+    pub lit: Lit,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Place {
+    NonBasic,
+    Basic(RowId),
+    Parked,
+}
+
+struct State {
+    value: Delta,
+    bounds: [Option<Bound>; 2],
+    place: Place,
+    is_queued: bool,
+    /// How many more updates of its row a sum with no bound is worth.
+    patience: u32,
+    /// The check in which it last left the basis.
+    departed: u32,
+}
+
+#[derive(Default)]
+pub struct Simplex {
+    pub tableau: Tableau,
+    states: Vec<State>,
+    /// What each variable is the sum of; empty for an original one.
+    sums: Vec<Box<[(Var, Rat)]>>,
+    /// The basic variables that may be out of bounds.
+    queue: BinaryHeap<Reverse<Var>>,
+    trail: Trail<(Var, usize, Option<Bound>)>,
+    idle: Vec<Var>,
+    checks: u32,
+    pub pivots: u64,
+    pub bland_after: u64,
+}
+
+/// Whether `value` is on the wrong side of a bound.
+#[inline]
+fn breaks(value: &Delta, side: usize, bound: &Delta) -> bool {
+    if side == UPPER { value > bound } else { value < bound }
+}
+
+impl State {
+    #[inline]
+    fn broken_side(&self) -> Option<usize> {
+        [LOWER, UPPER]
+            .into_iter()
+            .find(|&side| self.bounds[side].as_ref().is_some_and(|b| breaks(&self.value, side, &b.value)))
+    }
+
+    fn is_free(&self) -> bool {
+        self.bounds[LOWER].is_none() && self.bounds[UPPER].is_none()
+    }
+}
+
+impl Simplex {
+    /// A new variable: an original one if `sum` is empty, else that sum of original ones, with whole coefficients.
+    pub fn add_var(&mut self, sum: Box<[(Var, Rat)]>) -> Var {
+        let place = if sum.is_empty() { Place::NonBasic } else { Place::Parked };
+        self.states.push(State {
+            value: Delta::default(),
+            bounds: [None, None],
+            place,
+            is_queued: false,
+            patience: 0,
+            departed: 0,
+        });
+        self.sums.push(sum);
+        self.tableau.add_var()
+    }
+
+    pub fn vars(&self) -> usize {
+        self.states.len()
+    }
+
+    #[inline]
+    fn state(&self, var: Var) -> &State {
+        &self.states[var.0 as usize]
+    }
+
+    pub fn bound(&self, var: Var, side: usize) -> Option<&Bound> {
+        self.state(var).bounds[side].as_ref()
+    }
+
+    pub fn value(&self, var: Var) -> Cow<'_, Delta> {
+        if self.state(var).place != Place::Parked {
+            return Cow::Borrowed(&self.state(var).value);
+        }
+        let mut value = Delta::default();
+        self.sums[var.0 as usize].iter().for_each(|(part, factor)| value.add_scaled(factor, &self.state(*part).value));
+        Cow::Owned(value)
+    }
+
+    pub fn push(&mut self) {
+        self.trail.push();
+    }
+
+    pub fn pop(&mut self, level: usize) {
+        while let Some((var, side, old)) = self.trail.undo(level) {
+            self.states[var.0 as usize].bounds[side] = old;
+        }
+    }
+
+    /// Tightens a bound, and says whether it was tighter.
+    pub fn assert(&mut self, var: Var, side: usize, value: &Delta, lit: Lit) -> Result<bool, Conflict> {
+        if self.bound(var, side).is_some_and(|old| !breaks(&old.value, side, value)) {
+            return Ok(false);
+        }
+        if let Some(other) = self.bound(var, 1 - side).filter(|other| breaks(&other.value, side, value)) {
+            return Err(Conflict { rule: Rule::BoundOrder, literals: vec![lit, other.lit] });
+        }
+        if self.state(var).place == Place::Parked {
+            let row_of =
+                |part: Var| if let Place::Basic(row) = self.states[part.0 as usize].place { Some(row) } else { None };
+            let (row, value) =
+                (self.tableau.add_row(var, &self.sums[var.0 as usize], row_of), self.value(var).into_owned());
+            (self.states[var.0 as usize].place, self.states[var.0 as usize].value) = (Place::Basic(row), value);
+        }
+        let state = &mut self.states[var.0 as usize];
+        self.trail.record((var, side, state.bounds[side].replace(Bound { value: value.clone(), lit })));
+        state.patience = 2 * self.sums[var.0 as usize].len() as u32 + 2;
+        if breaks(&state.value, side, value) {
+            if state.place == Place::NonBasic {
+                let change = value.minus(&state.value);
+                self.shift(var, &change);
+            } else if !std::mem::replace(&mut state.is_queued, true) {
+                self.queue.push(Reverse(var));
+            }
+        }
+        Ok(true)
+    }
+
+    /// Moves a non-basic variable, and with it the basic ones.
+    fn shift(&mut self, var: Var, change: &Delta) {
+        self.states[var.0 as usize].value.add_scaled(&Rat::ONE, change);
+        for cell in self.tableau.column(var) {
+            let row = self.tableau.row(cell.row);
+            let basic = row.entries[0].var;
+            let state = &mut self.states[basic.0 as usize];
+            if state.is_free() && !self.sums[basic.0 as usize].is_empty() {
+                if state.patience == 0 {
+                    self.idle.push(basic);
+                    continue;
+                }
+                state.patience -= 1;
+            }
+            state.value.add_scaled(&row.rate(cell.place as usize), change);
+            if !state.is_queued && state.broken_side().is_some() {
+                state.is_queued = true;
+                self.queue.push(Reverse(basic));
+            }
+        }
+        self.tableau.work += self.tableau.column(var).len() * (3 + (change.real.bits() / 32).pow(2) * 4);
+        while let Some(idle) = self.idle.pop() {
+            if let Place::Basic(row) = std::mem::replace(&mut self.states[idle.0 as usize].place, Place::Parked) {
+                self.tableau.remove_row(row);
+            }
+        }
+    }
+
+    /// Makes all bounds hold, or finds a row that cannot. Past the limits it returns with neither.
+    pub fn check(&mut self, limits: &Limits) -> Result<(), Conflict> {
+        self.checks = self.checks.wrapping_add(1);
+        let mut repeats = 0;
+        while let Some(&Reverse(leaving)) = self.queue.peek() {
+            let (Place::Basic(row), Some(side)) = (self.state(leaving).place, self.state(leaving).broken_side()) else {
+                self.states[leaving.0 as usize].is_queued = false;
+                self.queue.pop();
+                continue;
+            };
+            if self.tableau.work > 20_000 {
+                limits.spend(std::mem::take(&mut self.tableau.work));
+                if limits.is_over() {
+                    break;
+                }
+            }
+            repeats +=
+                u64::from(std::mem::replace(&mut self.states[leaving.0 as usize].departed, self.checks) == self.checks);
+            let Some(place) = self.entering(row, side, repeats > self.bland_after) else {
+                return Err(self.explain(row, side));
+            };
+            let (entering, state) = (self.tableau.row(row).entries[place].var, self.state(leaving));
+            let gap = state.bounds[side].as_ref().map_or_else(Delta::default, |bound| bound.value.minus(&state.value));
+            self.shift(entering, &gap.scaled(&self.tableau.row(row).rate(place).recip()));
+            self.tableau.pivot(row, place);
+            self.pivots += 1;
+            self.states[leaving.0 as usize].place = Place::NonBasic;
+            let state = &mut self.states[entering.0 as usize];
+            state.place = Place::Basic(row);
+            if !std::mem::replace(&mut state.is_queued, true) {
+                self.queue.push(Reverse(entering));
+            }
+        }
+        Ok(())
+    }
+
+    /// The side of an entry's variable that keeps the basic variable from getting back inside its `side`.
+    #[inline]
+    fn blocking_side(entry: &Entry, side: usize) -> usize {
+        if entry.small > 0 { side } else { 1 - side }
+    }
+
+    /// The variable with room to move that disturbs the fewest rows, or under Bland's rule the first.
+    fn entering(&mut self, row: RowId, side: usize, bland: bool) -> Option<usize> {
+        let entries = &self.tableau.row(row).entries;
+        let mut best = None::<((usize, Var), usize)>;
+        for (place, entry) in entries.iter().enumerate().skip(1) {
+            let state = self.state(entry.var);
+            if state.bounds[Simplex::blocking_side(entry, side)]
+                .as_ref()
+                .is_some_and(|bound| bound.value == state.value)
+            {
+                continue;
+            }
+            let key = (if bland { 0 } else { self.tableau.column(entry.var).len() }, entry.var);
+            if best.is_none_or(|best| key < best.0) {
+                best = Some((key, place));
+            }
+        }
+        self.tableau.work += entries.len() / 2;
+        best.map(|best| best.1)
+    }
+
+    /// Farkas: every variable of the row is at the bound that favours the basic one, and it still breaks its own.
+    fn explain(&self, row: RowId, side: usize) -> Conflict {
+        let bounds = self
+            .tableau
+            .row(row)
+            .entries
+            .iter()
+            .map(|entry| self.bound(entry.var, Simplex::blocking_side(entry, side)));
+        Conflict {
+            rule: Rule::Farkas,
+            literals: bounds.map(|bound| bound.expect("a blocked variable has a bound").lit).collect(),
+        }
+    }
+
+    /// A value for the infinitesimal at which every bound still holds.
+    pub fn small_enough(&self) -> Rat {
+        let mut limit = Rat::ONE;
+        for state in self.states.iter().filter(|state| state.place != Place::Parked) {
+            for bound in state.bounds.iter().flatten().filter(|bound| bound.value.delta != state.value.delta) {
+                let gap = state.value.minus(&bound.value);
+                let crossing = -(gap.real / gap.delta);
+                if crossing.is_positive() && crossing < limit {
+                    limit = crossing;
+                }
+            }
+        }
+        if limit.is_one() { limit } else { Rat::power_of_two(limit.magnitude() - 1) }
+    }
+}

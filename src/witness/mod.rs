@@ -1,0 +1,15 @@
+//! Finding a real solution in floating point, proving that there is one near it, and describing it as a model.
+
+mod descent;
+mod matrix;
+mod model;
+mod point;
+mod proof;
+mod root;
+mod simulate;
+
+pub use descent::Descent;
+pub use model::{Model, Source};
+pub use point::Point;
+pub use proof::Prover;
+pub use simulate::Simulator;

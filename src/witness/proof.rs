@@ -1,0 +1,283 @@
+//! From a floating-point guess to an exact point that satisfies a system, cheapest proof first.
+
+use super::matrix::pivots;
+use super::root::{Root, Scene};
+use super::{Descent, Point};
+use crate::control::Limits;
+use crate::function::Cmp;
+use crate::number::{Interval, Polynomial, Rat, RealRoot};
+use crate::preprocess::System;
+use crate::term::{Normalizer, Tape, Term, TermMap};
+
+/// How far, relative to its size, a variable is moved to reach a short rational, in the order tried.
+const ROUNDINGS: [f64; 5] = [3e-2, 1e-4, 1e-7, 1e-11, 0.0];
+/// The most unknowns that a root may have.
+const MAX_SQUARE: usize = 300;
+
+pub struct Prover<'a> {
+    pub max_bits: u32,
+    pub limits: &'a Limits,
+}
+
+/// A system with its tape and a guess for its unknowns.
+#[derive(Clone, Copy)]
+struct Guess<'a> {
+    system: &'a System,
+    tape: &'a Tape,
+    point: &'a [f64],
+}
+
+impl Prover<'_> {
+    /// A solution near `point`, which is close to one. `tape` is the system's.
+    pub fn near(&self, system: &System, tape: &Tape, point: &[f64]) -> Option<Point> {
+        point.iter().all(|x| x.is_finite()).then_some(())?;
+        self.prove(Guess { system, tape, point }, 3)
+    }
+
+    /// The point with these ground values for the unknowns, if it is a solution. They are in the system's store.
+    pub fn at(&self, system: &System, values: &[Term]) -> Option<Point> {
+        let values: Vec<_> = system.unknowns.iter().copied().zip(values.iter().copied()).collect();
+        self.verify(system.specialized(&values, &[], self.limits), None)
+    }
+
+    /// The point at a real root of a square-free polynomial in the only unknown, if it is a solution.
+    pub fn at_root(&self, system: &System, polynomial: &Polynomial, mut root: RealRoot) -> Option<Point> {
+        let mut system = system.clone();
+        // Narrowed this far, the range holds no simpler rational than a rational root.
+        let bits = polynomial.coefficients().last().map_or(0, |lead| 2 * lead.bits() as i64 + 8);
+        while (&root.hi - &root.lo).magnitude() > -bits.min(600) && !self.limits.is_over() {
+            polynomial.narrow(&mut root);
+        }
+        self.limits.spend(20 * bits.min(600) as usize * polynomial.degree());
+        let simplest = Rat::simplest_in(&root.lo, &root.hi);
+        if polynomial.sign_at(&simplest).is_eq() {
+            let value = system.terms.number(simplest);
+            return self.at(&system, &[value]);
+        }
+        if let Some(value) = radical(&mut system, polynomial, &root)
+            && let Some(point) = self.at(&system, &[value])
+        {
+            return Some(point);
+        }
+        let x = system.unknowns[0];
+        let powers: Vec<_> = polynomial.coefficients().zip(0..).map(|(c, k)| (c, system.terms.power(x, k))).collect();
+        let equation = system.terms.combine(&powers);
+        let root = Root::between(self.scene(&system), x, equation, root.lo, root.hi)?;
+        self.verify(system, Some(root))
+    }
+
+    /// A root of the equation at `row` between two values of the only unknown, if it is a solution.
+    pub fn between(&self, system: &System, row: usize, lo: &Rat, hi: &Rat) -> Option<Point> {
+        let root = Root::between(
+            self.scene(system),
+            system.unknowns[0],
+            system.constraints[row].term,
+            lo.clone(),
+            hi.clone(),
+        )?;
+        self.verify(system.clone(), Some(root))
+    }
+
+    fn scene<'s>(&'s self, system: &'s System) -> Scene<'s> {
+        Scene { terms: &system.terms, definitions: &system.definitions, limits: self.limits }
+    }
+
+    /// Checks every constraint at the point that `root` and the definitions give. Other variables are 0.
+    fn verify(&self, system: System, root: Option<Root>) -> Option<Point> {
+        let System { terms, mut definitions, constraints, leaves, .. } = system;
+        for (_, leaf) in
+            leaves.iter().filter(|(_, leaf)| root.as_ref().is_none_or(|root| !root.unknowns.contains(leaf)))
+        {
+            definitions.entry(*leaf).or_insert(Term::ZERO);
+        }
+        let mut point = Point::new(terms, definitions, root, self.max_bits);
+        let refuted = |point: &mut Point, term, cmp: Cmp| {
+            cmp.excludes(crate::number::Bounds::interval(&point.enclose(term, 64, self.limits)))
+        };
+        if constraints.iter().any(|c| refuted(&mut point, c.term, c.cmp)) {
+            return None;
+        }
+        constraints.iter().all(|c| point.satisfies(c.term, c.cmp, self.limits) == Some(true)).then_some(point)
+    }
+
+    fn prove(&self, guess: Guess<'_>, depth: usize) -> Option<Point> {
+        if self.limits.is_over() {
+            return None;
+        }
+        if guess.point.is_empty() {
+            return self.verify(guess.system.clone(), None);
+        }
+        let has_equations = guess.system.constraints.iter().any(|c| c.cmp == Cmp::Eq);
+        self.rounded(guess, has_equations).or_else(|| {
+            let (rows, tight) = self.active(guess);
+            let equations: Vec<usize> = rows.iter().copied().filter(|row| !tight.contains(row)).collect();
+            let solved = has_equations.then(|| self.solve(guess, &equations, &[], depth)).flatten();
+            solved
+                .or_else(|| (!tight.is_empty()).then(|| self.solve(guess, &rows, &tight, depth)).flatten())
+                .or_else(|| self.snapped(guess, depth))
+        })
+    }
+
+    /// Tries short rationals and multiples of pi for all unknowns.
+    fn rounded(&self, guess: Guess<'_>, has_equations: bool) -> Option<Point> {
+        let Guess { system, tape, point } = guess;
+        let mut tried = Vec::new();
+        let options = ROUNDINGS.iter().map(|&t| (t, false)).chain([(1e-6, true)]);
+        options.filter(|&(tolerance, _)| !has_equations || tolerance > 1e-10).find_map(|(tolerance, use_pi)| {
+            let shorts = shorten(system, point, tolerance);
+            let multiple = |(short, &x): (Rat, &f64)| {
+                let turns = short_near(x / std::f64::consts::PI, tolerance);
+                if use_pi && turns.bits() + 3 < short.bits() { (turns, Term::PI) } else { (short, Term::ONE) }
+            };
+            let values: Vec<(Rat, Term)> = shorts.into_iter().zip(point).map(multiple).collect();
+            let side = |(factor, base): &(Rat, Term)| {
+                Interval::from(factor) * if *base == Term::PI { Interval::PI } else { Interval::ONE }
+            };
+            self.limits.spend(2 * tape.size() + 100 * point.len());
+            let ranges = tape.ranges(&values.iter().map(side).collect::<Vec<_>>())?;
+            if tried.contains(&values)
+                || system.constraints.iter().zip(&tape.outputs).any(|(c, &slot)| c.cmp.excludes(ranges[slot]))
+            {
+                return None;
+            }
+            tried.push(values.clone());
+            let mut system = system.clone();
+            let values: Vec<Term> = values.into_iter().map(|(factor, base)| system.terms.scale(factor, base)).collect();
+            self.at(&system, &values)
+        })
+    }
+
+    /// The equations and the weak inequalities that are met with no room to spare; and the latter alone.
+    fn active(&self, guess: Guess<'_>) -> (Vec<usize>, Vec<usize>) {
+        let room = |&x: &f64| Interval::point(x) + Interval::UNIT * Interval::point(1e-9 * x.abs().max(1e-3));
+        let ranges = guess.tape.ranges(&guess.point.iter().map(room).collect::<Vec<_>>());
+        let touches = |row: usize| ranges.as_ref().is_some_and(|ranges| ranges[guess.tape.outputs[row]].contains(0.0));
+        let cmp = |row: usize| guess.system.constraints[row].cmp;
+        let all = 0..guess.system.constraints.len();
+        let rows: Vec<usize> =
+            all.filter(|&row| cmp(row) == Cmp::Eq || (!cmp(row).is_strict() && touches(row))).collect();
+        let tight = rows.iter().copied().filter(|&row| cmp(row) != Cmp::Eq).collect();
+        (rows, tight)
+    }
+
+    /// Treats `rows` as equations: fixes the unknowns that they leave free, and proves a root for the rest.
+    fn solve(&self, guess: Guess<'_>, rows: &[usize], tight: &[usize], depth: usize) -> Option<Point> {
+        let Guess { system, tape, point } = guess;
+        let (n, sides) = (point.len(), system.bounds());
+        if n.min(rows.len()) > MAX_SQUARE {
+            return None;
+        }
+        self.limits.spend(rows.len() * (tape.size() + n * n.min(rows.len())) / 4);
+        let (mut values, mut adjoints) = (Vec::new(), Vec::new());
+        tape.approx(point, &mut values);
+        // An unknown at one of its bounds is better fixed there than solved for.
+        let freedom = |j: usize| if point[j] <= sides[j].lo || point[j] >= sides[j].hi { 1e-4 } else { 1.0 } * point[j].abs().max(1.0);
+        let gradient = |&row: &usize| {
+            tape.gradient(tape.outputs[row], &values, &mut adjoints);
+            (0..n).map(|j| adjoints[j] * freedom(j)).collect()
+        };
+        let mut square = pivots(rows.iter().map(gradient).collect(), 1e-8);
+        if n == 1 && square.is_empty() {
+            square.push((0, 0));
+        }
+        if square.len() == n && tight.is_empty() {
+            return self.square(guess, &square.iter().map(|&(row, _)| rows[row]).collect::<Vec<_>>());
+        }
+        let free: Vec<usize> = (0..n).filter(|&j| square.iter().all(|&(_, column)| column != j)).collect();
+        let roundings = if free.is_empty() { &[0.0][..] } else { &[1e-3, 1e-11] };
+        roundings.iter().find_map(|&tolerance| {
+            let shorts = shorten(system, point, tolerance);
+            self.with_values(guess, free.iter().map(|&j| (j, shorts[j].clone())).collect(), tight, depth)
+        })
+    }
+
+    /// Fixes the unknowns that sit on a very short rational, as they do at a multiple root.
+    fn snapped(&self, guess: Guess<'_>, depth: usize) -> Option<Point> {
+        let shorts = shorten(guess.system, guess.point, 2e-5).into_iter().enumerate();
+        let fixed: Vec<(usize, Rat)> =
+            shorts.filter(|(_, short)| short.small().is_some_and(|(_, d)| d <= 12)).collect();
+        (!fixed.is_empty() && fixed.len() < guess.point.len())
+            .then(|| self.with_values(guess, fixed, &[], depth))
+            .flatten()
+    }
+
+    /// Goes on with the smaller system in which some unknowns are fixed.
+    fn with_values(&self, guess: Guess<'_>, fixed: Vec<(usize, Rat)>, tight: &[usize], depth: usize) -> Option<Point> {
+        let (depth, mut system) = (depth.checked_sub(1)?, guess.system.clone());
+        let values: Vec<_> =
+            fixed.into_iter().map(|(j, value)| (system.unknowns[j], system.terms.number(value))).collect();
+        let mut smaller = system.specialized(&values, tight, self.limits);
+        let known: TermMap<f64> = system.unknowns.iter().copied().zip(guess.point.iter().copied()).collect();
+        let mut point: Vec<f64> = smaller.unknowns.iter().map(|x| known.get(x).copied().unwrap_or(0.0)).collect();
+        let tape = smaller.tape(self.limits);
+        Descent::new(&smaller, &tape).run(&mut point, 12, self.limits).is_near.then_some(())?;
+        self.prove(Guess { system: &smaller, tape: &tape, point: &point }, depth)
+    }
+
+    /// Proves a root of as many equations as there are unknowns. The other equations must follow by algebra.
+    fn square(&self, guess: Guess<'_>, rows: &[usize]) -> Option<Point> {
+        let mut system = guess.system.clone();
+        if let ([x], Some(polynomial)) = (guess.point, self.common_polynomial(&mut system)) {
+            let distance = |root: &RealRoot| (root.lo.approx() - x).max(x - root.hi.approx());
+            let roots = polynomial.real_roots(|| !self.limits.is_over())?;
+            let nearest = roots.into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
+            return self.at_root(&system, &polynomial, nearest);
+        }
+        let equations: Vec<Term> = rows.iter().map(|&row| system.constraints[row].term).collect();
+        let tape = Tape::new(&mut system.terms, &system.definitions, &system.unknowns, &equations, self.limits);
+        let root = Root::near(self.scene(&system), &tape, &system.unknowns, &equations, guess.point).or_else(|| {
+            let (&[x], &[unknown]) = (guess.point, &system.unknowns[..]) else { return None };
+            [1e-12, 1e-7, 1e-3].into_iter().find_map(|radius| {
+                let [lo, hi] = [-radius, radius].map(|r| Rat::from_f64(x + r * x.abs().max(1e-6)));
+                Root::between(self.scene(&system), unknown, equations[0], lo?, hi?)
+            })
+        })?;
+        self.verify(system, Some(root))
+    }
+
+    /// In a system with one unknown, the square-free common divisor of the equations that are polynomials.
+    fn common_polynomial(&self, system: &mut System) -> Option<Polynomial> {
+        let [x] = system.unknowns[..] else { return None };
+        let mut normalizer = Normalizer::with_budget(20_000);
+        let equations = system.constraints.iter().filter(|c| c.cmp == Cmp::Eq);
+        let polynomials =
+            equations.filter_map(|c| normalizer.normal(&mut system.terms, &system.definitions, c.term)?.top.in_only(x));
+        let common = polynomials.filter(Polynomial::is_tractable).reduce(|a, b| a.gcd(&b)).filter(|p| p.degree() > 0);
+        self.limits.spend(20 * (20_000 - normalizer.budget));
+        common.map(|polynomial| polynomial.square_free())
+    }
+}
+
+/// A root in closed form: of a quadratic, or of a x^n + c.
+fn radical(system: &mut System, polynomial: &Polynomial, root: &RealRoot) -> Option<Term> {
+    let (c, n): (Vec<Rat>, usize) = (polynomial.coefficients().collect(), polynomial.degree());
+    let centre = if n == 2 { -(&c[1] / &c[2] * Rat::new(1, 2)) } else { Rat::ZERO };
+    (n == 2 || (n <= 64 && c[1..n].iter().all(Rat::is_zero))).then_some(())?;
+    let radicand = system.terms.number((centre.pow(2) - &c[0] / &c[n]).abs());
+    let size = system.terms.apply(crate::function::Func::Root(n as u32), radicand);
+    Some(system.terms.combine(&[(if root.hi > centre { Rat::ONE } else { Rat::MINUS_ONE }, size), (centre, Term::ONE)]))
+}
+
+/// The simplest rational within `tolerance` of `x`, relative to its size. A very small `x` may become 0.
+fn short_near(x: f64, tolerance: f64) -> Rat {
+    let reach = tolerance * x.abs().max(tolerance.sqrt().min(0.1).max(if tolerance > 1e-8 { 1e-1 } else { 0.0 }));
+    // On a grid first, so that the continued fraction runs in machine words.
+    let [lo, hi] = [x - reach, x + reach].map(|end| Rat::from_f64(end).or(Rat::from_f64(x)).unwrap_or_default());
+    let grid = (&hi - &lo).magnitude() - 3;
+    if lo == hi { lo } else { Rat::simplest_in(&lo.on_grid(grid, true), &hi.on_grid(grid, false)) }
+}
+
+/// Short rationals near `point` that respect the weak bounds on the unknowns exactly.
+fn shorten(system: &System, point: &[f64], tolerance: f64) -> Vec<Rat> {
+    let mut shorts: Vec<Rat> = point.iter().map(|&x| short_near(x, tolerance)).collect();
+    for (j, cmp, bound) in system.constraints.iter().filter_map(|constraint| system.as_bound(constraint)) {
+        let holds = cmp.accepts(shorts[j].cmp(&bound));
+        if cmp.is_strict() && !holds {
+            shorts[j] =
+                short_near(point[j], tolerance.min((point[j] - bound.approx()).abs() / point[j].abs().max(1.0) / 2.0));
+        } else if !cmp.is_strict() && (!holds || Interval::from(&bound).contains(point[j])) {
+            shorts[j] = bound;
+        }
+    }
+    shorts
+}
