@@ -64,12 +64,17 @@ mod search;
 mod smtlib;
 mod solver;
 mod term;
+#[cfg(test)]
+mod testing;
 mod theory;
 mod witness;
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals;
 
 pub use control::{Interrupter, Reason};
 pub use solver::{Answer, Bool, Context, Element, Error, Function, Operand, Real, RealValue, Solver, Sort, Term};

@@ -16,7 +16,7 @@ mod series;
 mod sinusoid;
 mod tan;
 #[cfg(test)]
-pub mod tests;
+mod tests;
 
 use smallvec::SmallVec;
 

@@ -116,9 +116,7 @@ impl Core {
     /// Looks for a solution of the relevant literals: at the simplex point, near it, and from random starts.
     pub(super) fn hunt_in(&mut self, sat: &Handle, relevant: &Relevant) {
         let end = self.limits.work() + self.credit(Engine::Witness) / 2;
-        let encoding = std::mem::take(&mut self.encoding);
-        let mut compiled = self.compile(&relevant.literals, |condition| sat.holds(encoding.lit(condition)));
-        self.encoding = encoding;
+        let mut compiled = self.compile(&relevant.literals, |condition| relevant.holds(condition));
         let (solution, system) = (self.lra.solution(), &mut compiled.1);
         let exact: TermMap<_> =
             system.leaves.iter().map(|&(leaf, variable)| (variable, solution.value(&self.terms, leaf))).collect();

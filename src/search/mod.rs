@@ -10,6 +10,8 @@ mod model;
 mod nonlinear;
 mod propagator;
 mod relevance;
+#[cfg(test)]
+mod tests;
 
 use crate::control::{Limits, Options, Reason, Stats};
 use crate::preprocess::break_symmetries;

@@ -22,7 +22,9 @@ impl Core {
         let (mut counts, none) = (rustc_hash::FxHashMap::default(), TermMap::default());
         for &term in relevant.variables.iter().chain(&relevant.calls) {
             let (store, sort) = (&mut model.point.terms, self.terms.sort(term));
-            let value = leaves.get(&term).copied().unwrap_or_else(|| match self.value(sat, &solution, term) {
+            let is_flag = sort == crate::term::Sort::BOOL && matches!(self.terms.kind(term), Kind::Var(_));
+            let known = if is_flag { Some(Term::truth(!term.is_negated())) } else { leaves.get(&term).copied() };
+            let value = known.unwrap_or_else(|| match self.value(sat, &solution, term) {
                 Value::Truth(truth) => Term::truth(truth),
                 Value::Number(number) => store.number(number),
                 Value::Class(class) => *classes.entry(class).or_insert_with(|| {
@@ -32,7 +34,7 @@ impl Core {
                 }),
             });
             match self.terms.kind(term) {
-                Kind::Var(_) => model.set(term, value),
+                Kind::Var(_) => model.set(term.positive(), value),
                 _ => model.set_call(
                     Source { terms: &self.terms, definitions: &none, limits: &self.limits },
                     term,

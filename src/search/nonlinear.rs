@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 use super::Core;
 use super::hunt::Hunt;
 use super::relevance::Relevant;
-use crate::control::{Options, Refine, Rule};
+use crate::control::{Options, Refine};
 use crate::number::Rat;
 use crate::sat::{Handle, Lit};
 use crate::term::{Kind, Term, Terms};
@@ -57,6 +57,8 @@ pub struct Nonlinear {
     bonus: u64,
     /// The lemmas sent on partial assignments. Their literals may still be open, so the point can violate them again.
     sent: FxHashSet<Vec<Term>>,
+    /// The last full assignment that the boxes have not finished with. They go on with it while the search is elsewhere.
+    unfinished: Option<Relevant>,
     set_aside: u32,
     next_report: u64,
 }
@@ -83,6 +85,7 @@ impl Nonlinear {
             accounts: Default::default(),
             bonus: 0,
             sent: FxHashSet::default(),
+            unfinished: None,
             set_aside: 0,
             next_report: 0,
         }
@@ -111,6 +114,7 @@ impl Core {
         hunt.start_query();
         (*accounts, *bonus, *set_aside) = (Default::default(), 0, 0);
         accounts[Engine::Grid as usize].spent = self.limits.work();
+        self.nonlinear.unfinished = None;
         self.query.switch = Some(self.new_switch(sat));
     }
 
@@ -146,6 +150,9 @@ impl Core {
     pub(super) fn refine_eagerly(&mut self, sat: &mut Handle) -> Result<(), Conflict> {
         if self.options.witness && self.nonlinear.hunt.can_simulate() && self.credit(Engine::Witness) >= MIN_SLICE {
             self.charge(Engine::Witness, |core| (core.hunt_by_simulation(), false));
+        }
+        if self.credit(Engine::Boxes) >= 4 * MIN_SLICE && let Some(relevant) = self.nonlinear.unfinished.take() {
+            self.run_boxes(sat, &relevant);
         }
         let is_partial = self.assignment.literals().len() < self.encoding.atoms;
         if self.options.refine != Refine::Eager
@@ -244,7 +251,7 @@ impl Core {
             stalls += u32::from(is_at_limit && !boxes);
             self.report_progress();
         }
-        self.set_aside(sat, &relevant);
+        self.set_aside(&relevant);
     }
 
     /// Lets the search for a solution and the boxes work on the literals. Says whether the boxes have more to do.
@@ -252,42 +259,48 @@ impl Core {
         if self.options.witness && self.credit(Engine::Witness) > 0 {
             self.charge(Engine::Witness, |core| (core.hunt_in(sat, relevant), false));
         }
-        let slice = self.credit(Engine::Boxes);
-        if !self.options.boxes || self.query.model.is_some() || slice < MIN_SLICE {
+        if !self.options.boxes || self.query.model.is_some() || self.credit(Engine::Boxes) < MIN_SLICE {
             return self.options.boxes;
         }
+        self.run_boxes(sat, relevant)
+    }
+
+    fn run_boxes(&mut self, sat: &Handle, relevant: &Relevant) -> bool {
+        let slice = self.credit(Engine::Boxes);
+        self.nonlinear.unfinished = None;
         self.charge(Engine::Boxes, |core| {
-            let Core { terms, options, limits, stats, encoding, .. } = core;
-            let (holds, context) =
-                (&|condition| sat.holds(encoding.lit(condition)), boxes::Context { options, limits, stats });
-            match core.nonlinear.boxes.check(boxes::View { terms, literals: &relevant.literals, holds, slice, context })
-            {
+            let Core { terms, options, limits, stats, .. } = core;
+            let (holds, context) = (&|condition| relevant.holds(condition), boxes::Context { options, limits, stats });
+            match core.nonlinear.boxes.check(boxes::View { terms, literals: &relevant.literals, holds, slice, context }) {
                 Finding::Refuted(rule, places) => {
                     let literals: Vec<Term> = places.into_iter().map(|place| relevant.literals[place]).collect();
-                    (false, core.refute_literals(sat, rule, &literals))
+                    let conflict = core.with_context(relevant, &literals).map(|literals| Conflict { rule, literals });
+                    (false, conflict.map(|conflict| core.refute(conflict)).is_some())
                 }
                 Finding::Solved(point, leaves) => {
                     let model = core.model(sat, relevant, *point, &leaves);
-                    core.stats.sat_by_boxes +=
-                        u64::from(model.is_some_and(|model| core.accept(model, &relevant.literals)));
+                    core.stats.sat_by_boxes += u64::from(model.is_some_and(|model| core.accept(model, &relevant.literals)));
                     (false, false)
                 }
-                Finding::NotYet => (true, false),
+                Finding::NotYet { is_promising } => {
+                    core.nonlinear.unfinished = Some(relevant.clone());
+                    (true, is_promising)
+                }
                 Finding::Exhausted => (false, false),
             }
         })
     }
 
-    /// The true observed literals that give comparisons their meaning: themselves, the conditions of the branches
-    /// taken, and that each function is applied inside its domain. `None` if one of the last is not true.
-    fn with_context(&mut self, sat: &Handle, literals: &[Term]) -> Option<Vec<Lit>> {
+    /// The observed literals that give comparisons their meaning: themselves, the conditions of the branches taken,
+    /// and that each function is applied inside its domain. `None` if a full assignment has one of the last false.
+    fn with_context(&mut self, relevant: &Relevant, literals: &[Term]) -> Option<Vec<Lit>> {
         let (mut formulas, mut pending, mut seen) = (Vec::new(), literals.to_vec(), crate::term::TermSet::default());
         while let Some(term) = pending.pop() {
             match (self.terms.kind(term), self.terms.args(term)) {
                 _ if !seen.insert(term) => continue,
                 (Kind::Call(_), _) => continue,
                 (Kind::Ite, &[condition, then, otherwise]) => {
-                    let holds = sat.holds(self.encoding.lit(condition));
+                    let holds = relevant.holds(condition);
                     formulas.push(condition.negated_if(!holds));
                     pending.push(if holds { then } else { otherwise });
                     continue;
@@ -300,20 +313,14 @@ impl Core {
             pending.extend(self.terms.args(term));
         }
         formulas.retain(|&formula| formula != Term::TRUE);
-        formulas
-            .into_iter()
-            .map(|formula| self.encoding.observed(formula).filter(|&lit| self.assignment.is_true(lit)))
-            .collect()
-    }
-
-    fn refute_literals(&mut self, sat: &Handle, rule: Rule, literals: &[Term]) -> bool {
-        self.with_context(sat, literals).map(|literals| self.refute(Conflict { rule, literals })).is_some()
+        let fits = |&lit: &Lit| !self.clauses.is_full || self.assignment.is_true(lit);
+        formulas.into_iter().map(|formula| self.encoding.observed(formula).filter(fits)).collect()
     }
 
     /// Blocks, for this query, literals that no engine can decide. Others may still have a solution.
-    fn set_aside(&mut self, sat: &Handle, relevant: &Relevant) {
+    fn set_aside(&mut self, relevant: &Relevant) {
         self.nonlinear.set_aside += 1;
-        if let (Some(literals), Some(switch)) = (self.with_context(sat, &relevant.literals), self.query.switch)
+        if let (Some(literals), Some(switch)) = (self.with_context(relevant, &relevant.literals), self.query.switch)
             && self.nonlinear.set_aside <= MAX_SET_ASIDE
             && !self.limits.is_over()
         {

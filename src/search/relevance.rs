@@ -2,9 +2,9 @@
 
 use super::Core;
 use crate::sat::Handle;
-use crate::term::{Kind, Sort, Term};
+use crate::term::{Kind, Sort, Term, TermSet};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Relevant {
     /// The comparisons of reals, in the order of the input. Never a disequality.
     pub literals: Vec<Term>,
@@ -12,7 +12,16 @@ pub struct Relevant {
     pub nonlinear: Vec<Term>,
     /// Applications of uninterpreted functions, inner ones first.
     pub calls: Vec<Term>,
+    /// A Boolean one is negated if it is false.
     pub variables: Vec<Term>,
+    /// The conditions of the branches taken, each in the polarity that holds.
+    conditions: TermSet,
+}
+
+impl Relevant {
+    pub fn holds(&self, condition: Term) -> bool {
+        self.conditions.contains(&condition)
+    }
 }
 
 impl Core {
@@ -36,7 +45,8 @@ impl Core {
                 Kind::And => pending.extend(args),
                 Kind::Ite => {
                     let side = args[if holds(args[0]) { 1 } else { 2 }];
-                    pending.extend([as_true(args[0]), side.negated_if(term.is_negated())]);
+                    found.conditions.insert(as_true(args[0]));
+ pending.extend([as_true(args[0]), side.negated_if(term.is_negated())]);
                 }
                 Kind::Equals if term.is_negated() => {
                     pending.extend(self.terms.halves(term).into_iter().map(|half| !half).find(|&half| holds(half)))
@@ -46,7 +56,7 @@ impl Core {
                         args.iter().map(|&arg| if self.terms.sort(arg) == Sort::BOOL { as_true(arg) } else { arg }),
                     );
                     match kind {
-                        Kind::Var(_) => found.variables.push(term.positive()),
+                        Kind::Var(_) => found.variables.push(term),
                         Kind::Call(_) => found.calls.push(term.positive()),
                         Kind::Product | Kind::Apply(_) | Kind::Pi => found.nonlinear.push(term),
                         _ if is_formula && self.terms.is_comparison(term) => found.literals.push(term),

@@ -11,6 +11,8 @@ mod print;
 mod store;
 mod syntax;
 mod tape;
+#[cfg(test)]
+mod tests;
 
 pub use arithmetic::Linear;
 pub use builtin::Builtin;

@@ -115,11 +115,11 @@ impl Affine {
             let own = if slot < tape.inputs { Some(slot) } else { self.own_symbol[slot] };
             self.assign(slot, &parts, offset, own);
             self.local[slot] = ([0, 1].map(|i| parts.get(i).map_or(0.0, |part| part.0.lo)), offset.width() / 2.0);
-            let plain = ranges[slot].meet(tape.range_of(slot, ranges));
+            let computed = tape.range_of(slot, ranges);
+            let plain = ranges[slot].meet(computed);
             if slot >= tape.inputs
                 && !plain.is_empty()
-                && self.forms[slot].error.max(offset.width() / 2.0) > plain.width() / 2.0
-            {
+                && self.forms[slot].error.max(offset.width() / 2.0) > computed.width() {
                 self.assign(slot, &[], plain, own);
                 self.local[slot] = ([0.0; 2], plain.width() / 2.0);
             }

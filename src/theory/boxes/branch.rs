@@ -22,7 +22,8 @@ pub struct Branch {
     tape: Tape,
     contractor: Contractor,
     affine: Option<Affine>,
-    stack: Vec<Vec<Interval>>,
+    /// The open boxes, each with its share of the search tree.
+    stack: Vec<(Vec<Interval>, f64)>,
     /// Whether each constraint is a plain bound, which the first box already obeys.
     is_bound: Vec<bool>,
     first_widths: Vec<f64>,
@@ -39,12 +40,16 @@ impl Branch {
         let tape = system.tape(context.limits);
         let affine = (tape.nodes.len() * (tape.inputs + 100) <= MAX_SLOPES).then(|| Affine::new(&tape));
         let is_bound = system.constraints.iter().map(|c| system.as_bound(c).is_some()).collect();
-        let (contractor, stack) = (Contractor::new(system, &tape), vec![system.bounds()]);
+        let (contractor, stack) = (Contractor::new(system, &tape), vec![(system.bounds(), 1.0)]);
         Branch { tape, contractor, affine, stack, is_bound, first_widths: Vec::new(), used: 0, visited: 0, gaps: 0 }
     }
 
+    pub fn progress(&self) -> f64 {
+        1.0 - self.stack.iter().map(|open| open.1).sum::<f64>()
+    }
+
     pub fn step(&mut self, system: &System, context: &mut Context<'_>) -> Step {
-        let Some(mut sides) = self.stack.pop() else {
+        let Some((mut sides, share)) = self.stack.pop() else {
             return if self.gaps > 0 { Step::Stuck } else { Step::Refuted(Rule::Boxes, self.support(system)) };
         };
         context.stats.boxes += 1;
@@ -68,7 +73,8 @@ impl Branch {
             let mut upper = sides.clone();
             (sides[input].hi, upper[input].lo) = (cut, cut);
             // The bounded half first; it is the likelier to hold a solution.
-            self.stack.extend(if sides[input].lo.is_finite() { [upper, sides] } else { [sides, upper] });
+            let halves = if sides[input].lo.is_finite() { [upper, sides] } else { [sides, upper] };
+ self.stack.extend(halves.map(|half| (half, share / 2.0)));
         } else {
             self.gaps += 1;
         }
@@ -99,7 +105,7 @@ impl Branch {
             return Err(0);
         }
         let mut combination = Combination::new();
-        for _ in 0..8 {
+        for _ in 0..if x(4) {1} else {8} {
             let before = sides.to_vec();
             context.limits.spend(3 * self.tape.size());
             self.used |= self.contractor.run(&self.tape, sides)?;
@@ -111,6 +117,7 @@ impl Branch {
             }
         }
         let Some(affine) = &self.affine else { return Ok(vec![0.0; sides.len()]) };
+        if x(8) && self.visited % 1500 == 2 { eprintln!("DBG tape {} sym {} depth {} prog {:.4} w {:.3?} {:?}", self.tape.size(), affine.symbols, self.stack.len(), self.progress(), sides.iter().map(|s| s.width()).collect::<Vec<_>>(), combination.iter().map(|&(w,r)| {let f=affine.forms[self.contractor.goals[r].0]; format!("{r} {w:.2} c {:.2e} s {:.2e} e {:.2e}",f.centre,f.spread,f.error)}).take(3).collect::<Vec<_>>()); }
         context.limits.spend(self.tape.size());
         Ok(affine.blame(&self.tape, &self.weights(&combination)))
     }
@@ -203,7 +210,7 @@ impl Branch {
 
     /// If moving an input one way helps every constraint that is still open, a solution can be moved to that face.
     fn drop_dimensions(&mut self, sides: &mut [Interval], context: &Context<'_>) -> bool {
-        if self.is_bound.iter().filter(|&&is_bound| !is_bound).count() > 12 || !self.visited.is_multiple_of(2) {
+        if self.is_bound.iter().filter(|&&is_bound| !is_bound).count() > 12 || !self.visited.is_multiple_of(2) || x(2) {
             return false;
         }
         context.limits.spend(self.tape.size());
@@ -268,7 +275,7 @@ impl Branch {
             .max_by(|a, b| blame[a.0].total_cmp(&blame[b.0]));
         Some(
             blamed
-                .filter(|blamed| relative(blamed.0) * 1e3 > relative(widest.0) && !self.visited.is_multiple_of(8))
+                .filter(|blamed| relative(blamed.0) * 1e3 > relative(widest.0) && !self.visited.is_multiple_of(8) && !x(1))
                 .unwrap_or(widest),
         )
     }
@@ -300,3 +307,4 @@ impl Branch {
         false
     }
 }
+fn x(b: u32) -> bool { static X: std::sync::OnceLock<u32> = std::sync::OnceLock::new(); X.get_or_init(|| std::env::var("X").map_or(0, |v| v.parse().unwrap())) & b != 0 }

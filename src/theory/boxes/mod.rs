@@ -30,6 +30,8 @@ use line::Line;
 const MAX_JOBS: usize = 16;
 /// With more unknowns than this, constraints on a single one get no search of their own.
 const MAX_LINES: usize = 8;
+/// A search is promising if it would end within this much work.
+const HORIZON: f64 = 1e9;
 
 pub struct View<'a> {
     pub terms: &'a Terms,
@@ -58,7 +60,10 @@ pub enum Finding {
     Refuted(Rule, Vec<usize>),
     /// A solution, and the variable in it for each leaf of the formula.
     Solved(Box<Point>, Vec<(Term, Term)>),
-    NotYet,
+    NotYet {
+        /// At the pace of this slice, the end is in sight.
+        is_promising: bool,
+    },
     /// More work will not help.
     Exhausted,
 }
@@ -128,6 +133,11 @@ impl Job {
         Step::Continue
     }
 
+    /// The share of the search tree that is closed.
+    fn progress(&self) -> f64 {
+        self.searches.iter().map(|search| if let Search::Branch(branch) = &search.1 { branch.progress() } else { 0.0 }).sum()
+    }
+
     /// Advances the search that has had the least work.
     fn step(&mut self, context: &mut Context<'_>) -> Step {
         let Some(next) = (0..self.searches.len()).min_by_key(|&place| self.searches[place].0) else {
@@ -163,14 +173,18 @@ impl Theory for Boxes {
             let step = job.start(&mut context);
             (job, step)
         });
-        let end = context.limits.work() + slice;
+        let (end, progress) = (context.limits.work() + slice, job.progress());
         while matches!(step, Step::Continue) && context.limits.work() < end && !context.limits.is_over() {
             step = job.step(&mut context);
         }
+        log::debug!(
+            "boxes: {} literals, {} unknowns, {} constraints; {} boxes so far; refuted: {}",
+            literals.len(), job.system.unknowns.len(), job.system.constraints.len(), context.stats.boxes, matches!(step, Step::Refuted(..))
+        );
         let finding = match step {
             Step::Refuted(rule, used) => return Finding::Refuted(rule, job.system.support(used)),
             Step::Solved(point) => Finding::Solved(point, job.system.leaves.clone()),
-            Step::Continue => Finding::NotYet,
+            Step::Continue => Finding::NotYet { is_promising: (job.progress() - progress) * HORIZON > slice as f64 },
             Step::Stuck => Finding::Exhausted,
         };
         // What a limit cut short is not resumed.

@@ -127,6 +127,14 @@ impl<'a> Expansion<'a> {
         parts.fold(last, |inner, (scale, c)| (scale, nest(inner, scale, c))).1
     }
 
+    /// The values of a series at one h.
+    #[cfg(test)]
+    pub fn value_at(&self, series: &Series<'a>, h: Interval) -> Interval {
+        let (log, of) = (h.apply(Func::Log), Interval::from);
+        let size = |s: &Scale| (of(&s.power) * log - of(&s.decay) / h - of(&s.logs) * (-log).apply(Func::Log)).apply(Func::Exp);
+        series.parts().fold(Interval::ZERO, |sum, (scale, c)| sum + c * size(scale))
+    }
+
     fn values(&self, series: &Series<'a>) -> Interval {
         series.parts().next().map_or(Interval::ZERO, |lead| self.relative(series) * self.range(lead.0))
     }
