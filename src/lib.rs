@@ -51,7 +51,8 @@
 //! assert_eq!(solver.check()?, Answer::Sat);
 //! # Ok::<(), secant::Error>(())
 //! ```
-#![warn(missing_docs, clippy::undocumented_unsafe_blocks)]
+#![warn(clippy::undocumented_unsafe_blocks)]
+#![cfg_attr(not(feature = "internals"), warn(missing_docs))]
 // Without the binary, the front end and what only it calls are left unused.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 

@@ -155,8 +155,6 @@ options! {
         normal_forms: bool = true;
         /// Preprocessing: substitute top-level equations
         substitute: bool = true;
-        /// Preprocessing: turn comparisons of an ite with a number into Boolean structure
-        lift_ite: bool = true;
         /// Preprocessing: learn the equalities that every branch of a disjunction implies
         common_equalities: bool = true;
         /// Preprocessing: break symmetries among constants
@@ -164,7 +162,7 @@ options! {
         /// Decide a bound the way the simplex point has it
         theory_phase: bool = true;
         /// Longest simplex row that propagates bounds; 0 is none
-        row_propagation: u64 = 0, in 0..=10_000u64;
+        row_propagation: u64 = 30, in 0..=10_000u64;
         /// Repeated departures from the basis in one check before Bland's rule takes over
         bland_after: u64 = 1000, in 0..=1_000_000u64;
         /// Uses of a congruence in conflicts before it becomes a lemma; 0 is never

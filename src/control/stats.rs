@@ -55,6 +55,8 @@ rules! {
     Interval = "interval",
     /// Branch and prune refuted these literals.
     Boxes = "boxes",
+    /// These literals imply a linear fact, by contraction or by an affine form.
+    Affine = "affine",
     /// Branch and prune on one variable refuted them, with Taylor forms and series.
     Line = "line",
     /// Root isolation refuted them.

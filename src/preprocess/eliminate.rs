@@ -33,6 +33,12 @@ impl Range {
         (lo == hi).then(|| (lo, first.iter().chain(second.iter().filter(|_| first != second)).copied().collect()))
     }
 
+    /// Why the term cannot have this value, if a bound says so.
+    fn keeps_from(&self, value: &Rat) -> Option<&Origin> {
+        let above = self.lower.as_ref().filter(|end| (&end.0, end.1) > (value, false));
+        above.or(self.upper.as_ref().filter(|end| (value, end.1) > (&end.0, false))).map(|end| &end.2)
+    }
+
     /// The weak sign of `scale * term + constant`, as whether it is positive, and why.
     fn sign_of(&self, scale: &Rat, constant: &Rat) -> Option<(bool, &Origin)> {
         let (least, most) = if scale.is_positive() { (&self.lower, &self.upper) } else { (&self.upper, &self.lower) };
@@ -198,12 +204,33 @@ impl System {
             places.sort_by_key(|&place| {
                 ((bases[place].1 > 1) != roots_first, bounded(bases[place].0), std::cmp::Reverse(bases[place].0))
             });
-            if let Some(solution) = places.into_iter().find_map(|place| self.isolate(&sum, place, &origin, ranges)) {
+            let mut solution = places.into_iter().find_map(|place| self.isolate(&sum, place, &origin, ranges));
+            if solution.is_none() && roots_first && sum.items.len() <= FEW_EQUATIONS {
+                solution = (0..sum.items.len()).find_map(|place| self.divide(&sum, place, &origin, ranges)).filter(|s| !used.contains(&s.variable));
+            }
+            if let Some(solution) = solution {
                 used.extend(bases.iter().map(|base| base.0).chain(deeper));
                 found.push((term, solution));
             }
         }
         found
+    }
+
+    /// Solves `sum = 0` for y, if the item at `place` is y times a factor that a bound keeps from 0.
+    fn divide(&mut self, sum: &Linear, place: usize, origin: &Origin, ranges: &BTreeMap<Term, Range>) -> Option<Solution> {
+        let mut others = sum.clone();
+        let (item, coefficient) = others.items.remove(place);
+        let (Kind::Product, &[a, b], others) = (self.terms.kind(item), &self.terms.args(item).to_vec()[..], self.terms.sum(others)) else { return None };
+        [(b, a), (a, b)].into_iter().find_map(|(variable, factor)| {
+            let is_free = matches!(self.terms.kind(variable), Kind::Var(_)) && !self.definitions.contains_key(&variable);
+            (is_free && !ranges.contains_key(&variable) && !self.unknowns_of([others, factor]).contains(&variable)).then_some(())?;
+            let (scale, term, constant) = self.terms.split(Linear::of(&self.terms, factor));
+            let why = ranges.get(&term)?.keeps_from(&-(constant / scale))?;
+            let inverse = self.terms.apply(Func::Recip, factor);
+            let quotient = self.terms.product(&[others, inverse]);
+            let value = self.terms.scale(-coefficient.recip(), quotient);
+            Some(Solution { variable, value, origin: origin.iter().chain(why).copied().collect(), rest: Term::TRUE })
+        })
     }
 
     /// Solves `sum = 0` for the item at `place`: a variable, or a power of one if the bounds tell which root it is.

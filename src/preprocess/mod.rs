@@ -2,13 +2,11 @@
 
 mod common_equalities;
 mod eliminate;
-mod lift_ite;
 mod substitute;
 mod symmetry;
 mod system;
 
 pub use common_equalities::common_equalities;
-pub use lift_ite::IteLifter;
 pub use substitute::Substitution;
 pub use symmetry::break_symmetries;
 pub use system::{Constraint, System};

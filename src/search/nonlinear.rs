@@ -10,7 +10,8 @@ use rustc_hash::FxHashSet;
 use super::Core;
 use super::hunt::Hunt;
 use super::relevance::Relevant;
-use crate::control::{Options, Refine};
+use crate::control::{Options, Refine, Rule};
+use crate::function::Cmp;
 use crate::number::Rat;
 use crate::sat::{Handle, Lit};
 use crate::term::{Kind, Term, Terms};
@@ -255,7 +256,7 @@ impl Core {
     }
 
     /// Lets the search for a solution and the boxes work on the literals. Says whether the boxes have more to do.
-    fn run_engines(&mut self, sat: &Handle, relevant: &Relevant) -> bool {
+    fn run_engines(&mut self, sat: &mut Handle, relevant: &Relevant) -> bool {
         if self.options.witness && self.credit(Engine::Witness) > 0 {
             self.charge(Engine::Witness, |core| (core.hunt_in(sat, relevant), false));
         }
@@ -265,7 +266,7 @@ impl Core {
         self.run_boxes(sat, relevant)
     }
 
-    fn run_boxes(&mut self, sat: &Handle, relevant: &Relevant) -> bool {
+    fn run_boxes(&mut self, sat: &mut Handle, relevant: &Relevant) -> bool {
         let slice = self.credit(Engine::Boxes);
         self.nonlinear.unfinished = None;
         self.charge(Engine::Boxes, |core| {
@@ -282,7 +283,13 @@ impl Core {
                     core.stats.sat_by_boxes += u64::from(model.is_some_and(|model| core.accept(model, &relevant.literals)));
                     (false, false)
                 }
-                Finding::NotYet { is_promising } => {
+                Finding::NotYet { is_promising, implied } => {
+                    for (places, sum) in implied {
+                        let literals: Vec<Term> = places.into_iter().map(|place| relevant.literals[place]).collect();
+                        let (Some(context), claim) = (core.with_context(relevant, &literals), core.terms.compare_with_zero(sum, Cmp::Le)) else { continue };
+                        let literals = context.into_iter().map(|lit| !core.encoding.meaning(lit)).chain([claim]).collect();
+                        core.add_lemma(sat, Lemma { rule: Rule::Affine, literals, stroke: None });
+                    }
                     core.nonlinear.unfinished = Some(relevant.clone());
                     (true, is_promising)
                 }

@@ -10,7 +10,7 @@ use super::*;
 use crate::control::{Interrupter, Rule};
 use crate::function::Cmp;
 use crate::number::Rat;
-use crate::preprocess::{IteLifter, Substitution, common_equalities};
+use crate::preprocess::{Substitution, common_equalities};
 use crate::term::{Head, Kind, Linear, Sort, Syntax, TermMap};
 use crate::testing::random::{pick, small};
 use crate::testing::{World, q};
@@ -118,7 +118,7 @@ fn every_theory_clause_is_valid() {
 
 #[test]
 fn preprocessing_keeps_the_truth_of_formulas() {
-    let (rng, mut substituted, mut lifted, mut learned) = (&mut Rng::with_seed(2), 0, 0, 0);
+    let (rng, mut substituted, mut learned) = (&mut Rng::with_seed(2), 0, 0);
     for _ in 0..600 {
         let mut signature = signature(rng, false, false);
         let facts: Vec<Term> = (0..4).map(|depth| formula(rng, &mut signature, depth % 3)).collect();
@@ -127,18 +127,18 @@ fn preprocessing_keeps_the_truth_of_formulas() {
         let (first, second) = (chain(), chain());
         let branches = [terms.and(first), terms.and(second)];
         let (diamond, all) = (terms.or(branches), terms.and(facts.clone()));
-        let (equalities, flat, mut substitution) = (common_equalities(terms, diamond), IteLifter::default().apply(terms, all), Substitution::default());
+        let (equalities, mut substitution) = (common_equalities(terms, diamond),  Substitution::default());
         let rest = substitution.extend(terms, facts, |_| true, &Limits::default());
         let definitions: Vec<Term> = substitution.definitions.iter().map(|(&x, &value)| terms.equal(x, value)).collect();
         let equivalent = terms.and(rest.into_iter().chain(definitions));
         for salt in 0..40 {
             let mut world = World { salt, ..World::default() };
-            assert_eq!([world.holds(terms, flat), world.holds(terms, equivalent)], [world.holds(terms, all); 2]);
+            assert_eq!(world.holds(terms, equivalent), world.holds(terms, all));
             assert!(!world.holds(terms, diamond) || equalities.iter().all(|&equality| world.holds(terms, equality)));
         }
-        (substituted, lifted, learned) = (substituted + substitution.definitions.len(), lifted + usize::from(flat != all), learned + equalities.len());
+        (substituted, learned) = (substituted + substitution.definitions.len(),  learned + equalities.len());
     }
-    assert!(substituted > 50 && lifted > 50 && learned > 20, "{substituted} {lifted} {learned}");
+    assert!(substituted > 50 && learned > 20, "{substituted} {learned}");
 }
 
 /// Random laws about a unary function on four constants, sometimes with one that singles a constant out.

@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use super::session::Assertion;
 use crate::control::{DomainRule, Limits, Options, Stats};
-use crate::preprocess::{IteLifter, Substitution, common_equalities};
+use crate::preprocess::{Substitution, common_equalities};
 use crate::sat::Lit;
 use crate::search::{Outcome, Search};
 use crate::term::{Expr, Lowering, Syntax, Term, Terms};
@@ -50,7 +50,6 @@ pub struct Engine {
     /// For the terms of `get-value`, which have a value outside the domains too.
     total_lowering: Lowering,
     substitution: Substitution,
-    lifter: IteLifter,
     /// How many assertions have been taken in.
     taken: usize,
     /// What they became, each with the place of the last assertion that it came from.
@@ -68,7 +67,6 @@ impl Engine {
             lowering: Lowering::new(options.domain),
             total_lowering: Lowering::new(DomainRule::Total),
             substitution: Substitution::default(),
-            lifter: IteLifter::default(),
             taken: 0,
             formulas: Vec::new(),
             groups: Vec::new(),
@@ -103,9 +101,7 @@ impl Engine {
     }
 
     fn simplify(&mut self, formula: Term) -> Term {
-        let terms = self.search.terms_mut().0;
-        let formula = self.substitution.apply(terms, formula);
-        if self.options.lift_ite { self.lifter.apply(terms, formula) } else { formula }
+        self.substitution.apply(self.search.terms_mut().0, formula)
     }
 
     fn add(&mut self, place: usize, formula: Term, switch: Option<Lit>) {

@@ -225,8 +225,21 @@ impl Normalizer {
                     Some(if function == Func::Sinh { sinh } else { cosh })
                 }
             }
+            Func::Root(2) if x.as_constant().is_some_and(|c| c.is_positive() && c.bits() <= 16) => self.surd(terms, x.as_constant()?.small()?),
             _ => self.kernel(terms, function, x, written),
         }
+    }
+
+    /// The square root of a short fraction, as a number times square roots of primes.
+    fn surd(&mut self, terms: &mut Terms, (top, bottom): (i64, i64)) -> Option<Fraction> {
+        let mut result = Fraction::from(Rat::new(1, bottom));
+        for mut rest in [top, bottom] {
+            while let Some(prime) = (2..=rest.isqrt()).chain([rest]).find(|&p| p > 1 && rest % p == 0) {
+                let root = self.kernel(terms, Func::Root(2), &Rat::from(prime).into(), None)?;
+                (result, rest) = (self.times(&result, &root)?, rest / prime);
+            }
+        }
+        Some(result)
     }
 
     /// `function(x)` as a kernel with its rule, unless it has an exact value.

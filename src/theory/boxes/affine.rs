@@ -7,7 +7,7 @@
 use smallvec::SmallVec;
 
 use super::contract::{Contractor, Rows};
-use crate::function::Func;
+use crate::function::{Cmp, Func};
 use crate::number::Interval;
 use crate::term::{Node, Slot, Tape};
 
@@ -160,6 +160,25 @@ impl Affine {
             slopes[..length].fill(0.0);
             self.forms[slot] = Form { error: f64::INFINITY, ..Form::default() };
         }
+    }
+
+    /// What `slot cmp 0` implies on the box, as `sum of factor * input + offset <= 0` for some number in the offset.
+    /// First comes the share of the form's range that this rules out; `None` if that is little.
+    pub fn cut(&self, slot: Slot, cmp: Cmp, sides: &[Interval]) -> Option<(f64, Vec<(f64, usize)>, Interval)> {
+        let (form, sign) = (self.forms[slot], if cmp.range().hi > 0.0 { -1.0 } else { 1.0 });
+        let (mut items, mut offset) = (Vec::new(), Interval::point(sign * form.centre) + Interval::new(-form.error, form.error));
+        for (symbol, slope) in self.slopes(slot).iter().map(|slope| sign * slope).enumerate() {
+            match sides.get(symbol).map(|side| (side, side.middle(), side.radius_about(side.middle()))) {
+                Some((side, centre, radius)) if slope != 0.0 && (slope / radius).is_finite() => {
+                    let (factor, exact) = (slope / radius, Interval::point(slope) / Interval::point(radius));
+                    offset = offset - exact * Interval::point(centre) + (exact - Interval::point(factor)) * *side;
+                    items.push((factor, symbol));
+                }
+                _ => offset = offset + Interval::point(slope) * Interval::UNIT,
+            }
+        }
+        let range = items.iter().fold(Interval::point(offset.lo.max(f64::MIN)), |sum, &(c, x)| sum + Interval::point(c) * sides[x]);
+        Some((range.hi / range.width(), items, offset)).filter(|cut| cut.0 > 0.1)
     }
 
     /// For each input, how much of the linearization error in a weighted sum of slots is due to its width.

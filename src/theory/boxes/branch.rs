@@ -3,6 +3,7 @@
 use super::affine::Affine;
 use super::combine::multipliers;
 use super::contract::{Contractor, Rows, bit, is_progress};
+use super::shave::{Consequence, Shaving};
 use super::{Context, Step};
 use crate::control::Rule;
 use crate::function::Cmp;
@@ -17,6 +18,8 @@ const MAX_SLOPES: usize = 2_000_000;
 const MAX_COMBINED: usize = 120;
 /// The search ends after this many boxes that are too small to split and that nothing refutes.
 const MAX_GAPS: u32 = 4;
+/// A search that takes more boxes than this starts again, from a shaved first box.
+const BOXES_BEFORE_SHAVING: u64 = 24;
 
 pub struct Branch {
     tape: Tape,
@@ -28,6 +31,8 @@ pub struct Branch {
     is_bound: Vec<bool>,
     first_widths: Vec<f64>,
     used: Rows,
+    /// Present until the first box has been shaved.
+    shaving: Option<Shaving>,
     visited: u64,
     gaps: u32,
 }
@@ -41,7 +46,7 @@ impl Branch {
         let affine = (tape.nodes.len() * (tape.inputs + 100) <= MAX_SLOPES).then(|| Affine::new(&tape));
         let is_bound = system.constraints.iter().map(|c| system.as_bound(c).is_some()).collect();
         let (contractor, stack) = (Contractor::new(system, &tape), vec![(system.bounds(), 1.0)]);
-        Branch { tape, contractor, affine, stack, is_bound, first_widths: Vec::new(), used: 0, visited: 0, gaps: 0 }
+        Branch { tape, contractor, affine, stack, is_bound, first_widths: Vec::new(), used: 0, shaving: Some(Shaving::new(system.bounds())), visited: 0, gaps: 0 }
     }
 
     pub fn progress(&self) -> f64 {
@@ -49,6 +54,9 @@ impl Branch {
     }
 
     pub fn step(&mut self, system: &System, context: &mut Context<'_>) -> Step {
+        if self.shaving.is_some() && !self.stack.is_empty() && self.visited >= BOXES_BEFORE_SHAVING {
+            return self.shave(system, context);
+        }
         let Some((mut sides, share)) = self.stack.pop() else {
             return if self.gaps > 0 { Step::Stuck } else { Step::Refuted(Rule::Boxes, self.support(system)) };
         };
@@ -90,6 +98,45 @@ impl Branch {
         if self.gaps >= MAX_GAPS { Step::Stuck } else { Step::Continue }
     }
 
+    /// Tries to cut one slice off the first box. When none is left to try, tells the simplex what was found.
+    fn shave(&mut self, system: &System, context: &mut Context<'_>) -> Step {
+        let Some(mut shaving) = self.shaving.take() else { return Step::Continue };
+        if let Some(mut slice) = shaving.next_slice() {
+            context.stats.boxes += 1;
+            let before = self.used;
+            let result = self.prune(&mut slice, context);
+            self.used = result.as_ref().map_or_else(|rows| self.used | rows, |_| before);
+            shaving.record(result.is_err());
+            self.shaving = Some(shaving);
+            return Step::Continue;
+        }
+        (self.stack, self.gaps) = (vec![(shaving.sides.clone(), 1.0)], 0);
+        Step::Implied(self.consequences(system, shaving.sides, context))
+    }
+
+    /// Linear facts about every solution: the sides that are narrower than the bounds, and the affine form of the
+    /// tightest constraint.
+    fn consequences(&mut self, system: &System, mut sides: Vec<Interval>, context: &Context<'_>) -> Vec<Consequence> {
+        let Ok(rows) = self.contractor.run(&self.tape, &mut sides) else { return Vec::new() };
+        self.used |= rows;
+        let mut forms = Vec::new();
+        for (input, (side, bounds)) in sides.iter().zip(system.bounds()).enumerate() {
+            forms.extend((side.lo > bounds.lo).then(|| (vec![(-1.0, input)], Interval::point(side.lo))));
+            forms.extend((side.hi < bounds.hi).then(|| (vec![(1.0, input)], Interval::point(-side.hi))));
+        }
+        context.limits.spend(10 * self.tape.size());
+        if let Some(affine) = &mut self.affine && affine.run(&self.tape, &sides, &mut self.contractor).is_ok() {
+            let goals = self.contractor.goals.iter().enumerate().filter(|&(row, goal)| !self.is_bound[row] && goal.1 != Cmp::Eq);
+            let cuts = goals.filter_map(|(row, &(slot, cmp))| Some((affine.cut(slot, cmp, &sides)?, row)));
+            if let Some(((_, items, offset), row)) = cuts.max_by(|a, b| a.0.0.total_cmp(&b.0.0)) {
+                self.used |= bit(row) | self.contractor.causes[self.contractor.goals[row].0];
+                forms.push((items, offset));
+            }
+        }
+        let used = self.support(system);
+        forms.into_iter().filter_map(|(items, offset)| Consequence::new(used.clone(), &items, offset, &sides)).collect()
+    }
+
     /// The constraints used, and the bounds on the unknowns that they mention.
     fn support(&self, system: &System) -> super::Used {
         let used: Vec<_> = self.contractor.rows(self.used).map(|row| &system.constraints[row]).collect();
@@ -105,7 +152,7 @@ impl Branch {
             return Err(0);
         }
         let mut combination = Combination::new();
-        for _ in 0..if x(4) {1} else {8} {
+        for _ in 0..8 {
             let before = sides.to_vec();
             context.limits.spend(3 * self.tape.size());
             self.used |= self.contractor.run(&self.tape, sides)?;
@@ -117,7 +164,6 @@ impl Branch {
             }
         }
         let Some(affine) = &self.affine else { return Ok(vec![0.0; sides.len()]) };
-        if x(8) && self.visited % 1500 == 2 { eprintln!("DBG tape {} sym {} depth {} prog {:.4} w {:.3?} {:?}", self.tape.size(), affine.symbols, self.stack.len(), self.progress(), sides.iter().map(|s| s.width()).collect::<Vec<_>>(), combination.iter().map(|&(w,r)| {let f=affine.forms[self.contractor.goals[r].0]; format!("{r} {w:.2} c {:.2e} s {:.2e} e {:.2e}",f.centre,f.spread,f.error)}).take(3).collect::<Vec<_>>()); }
         context.limits.spend(self.tape.size());
         Ok(affine.blame(&self.tape, &self.weights(&combination)))
     }
@@ -210,7 +256,7 @@ impl Branch {
 
     /// If moving an input one way helps every constraint that is still open, a solution can be moved to that face.
     fn drop_dimensions(&mut self, sides: &mut [Interval], context: &Context<'_>) -> bool {
-        if self.is_bound.iter().filter(|&&is_bound| !is_bound).count() > 12 || !self.visited.is_multiple_of(2) || x(2) {
+        if self.is_bound.iter().filter(|&&is_bound| !is_bound).count() > 12 || !self.visited.is_multiple_of(2)  {
             return false;
         }
         context.limits.spend(self.tape.size());
@@ -275,7 +321,7 @@ impl Branch {
             .max_by(|a, b| blame[a.0].total_cmp(&blame[b.0]));
         Some(
             blamed
-                .filter(|blamed| relative(blamed.0) * 1e3 > relative(widest.0) && !self.visited.is_multiple_of(8) && !x(1))
+                .filter(|blamed| relative(blamed.0) * 1e3 > relative(widest.0) && !self.visited.is_multiple_of(8) )
                 .unwrap_or(widest),
         )
     }
@@ -307,4 +353,3 @@ impl Branch {
         false
     }
 }
-fn x(b: u32) -> bool { static X: std::sync::OnceLock<u32> = std::sync::OnceLock::new(); X.get_or_init(|| std::env::var("X").map_or(0, |v| v.parse().unwrap())) & b != 0 }

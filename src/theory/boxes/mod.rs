@@ -12,6 +12,7 @@ mod line;
 mod normal;
 mod roots;
 mod series;
+mod shave;
 mod taylor;
 #[cfg(test)]
 mod tests;
@@ -21,7 +22,7 @@ use std::collections::{BTreeSet, VecDeque};
 use super::Theory;
 use crate::control::{Limits, Options, Rule, Stats};
 use crate::preprocess::System;
-use crate::term::{Term, Terms};
+use crate::term::{Linear, Term, Terms};
 use crate::witness::{Point, Prover};
 use branch::Branch;
 use line::Line;
@@ -63,6 +64,8 @@ pub enum Finding {
     NotYet {
         /// At the pace of this slice, the end is in sight.
         is_promising: bool,
+        /// Linear facts, each as the places of the literals that imply it, and a sum of leaves that is at most 0.
+        implied: Vec<(Vec<usize>, Linear)>,
     },
     /// More work will not help.
     Exhausted,
@@ -75,6 +78,7 @@ type Used = BTreeSet<u32>;
 enum Step {
     Refuted(Rule, Used),
     Solved(Box<Point>),
+    Implied(Vec<shave::Consequence>),
     Continue,
     Stuck,
 }
@@ -173,9 +177,13 @@ impl Theory for Boxes {
             let step = job.start(&mut context);
             (job, step)
         });
-        let (end, progress) = (context.limits.work() + slice, job.progress());
+        let (end, progress, mut implied) = (context.limits.work() + slice, job.progress(), Vec::new());
         while matches!(step, Step::Continue) && context.limits.work() < end && !context.limits.is_over() {
             step = job.step(&mut context);
+            if let Step::Implied(consequences) = step {
+                implied.extend(consequences.into_iter().map(|consequence| consequence.translated(&job.system)));
+                step = Step::Continue;
+            }
         }
         log::debug!(
             "boxes: {} literals, {} unknowns, {} constraints; {} boxes so far; refuted: {}",
@@ -184,7 +192,7 @@ impl Theory for Boxes {
         let finding = match step {
             Step::Refuted(rule, used) => return Finding::Refuted(rule, job.system.support(used)),
             Step::Solved(point) => Finding::Solved(point, job.system.leaves.clone()),
-            Step::Continue => Finding::NotYet { is_promising: (job.progress() - progress) * HORIZON > slice as f64 },
+            Step::Continue | Step::Implied(_) => Finding::NotYet { is_promising: (job.progress() - progress) * HORIZON > slice as f64, implied },
             Step::Stuck => Finding::Exhausted,
         };
         // What a limit cut short is not resumed.

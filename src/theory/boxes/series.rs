@@ -130,7 +130,7 @@ impl<'a> Expansion<'a> {
     /// The values of a series at one h.
     #[cfg(test)]
     pub fn value_at(&self, series: &Series<'a>, h: Interval) -> Interval {
-        let (log, of) = (h.apply(Func::Log), Interval::from);
+        let (log, of) = (h.apply(Func::Log), |value: &Rat| Interval::from(value));
         let size = |s: &Scale| (of(&s.power) * log - of(&s.decay) / h - of(&s.logs) * (-log).apply(Func::Log)).apply(Func::Exp);
         series.parts().fold(Interval::ZERO, |sum, (scale, c)| sum + c * size(scale))
     }

@@ -16,6 +16,7 @@ struct Planted {
     terms: Terms,
     literals: Vec<Term>,
     variables: Vec<Term>,
+    point: TermMap<Term>,
 }
 
 /// Each constraint compares a term with its own value at the point, so no oracle is needed for extreme points.
@@ -49,7 +50,7 @@ fn plant(rng: &mut Rng, dimensions: usize) -> Option<Planted> {
         let bound = terms.combine(&[(Rat::ONE, value), (Rat::from(slack) * Rat::power_of_two(-rng.i64(1..80)), Term::ONE)]);
         literals.push(terms.compare(side, cmp, bound));
     }
-    Some(Planted { terms, literals, variables })
+    Some(Planted { terms, literals, variables, point })
 }
 
 fn check(terms: &Terms, literals: &[Term], options: &Options) -> Finding {
@@ -59,14 +60,20 @@ fn check(terms: &Terms, literals: &[Term], options: &Options) -> Finding {
 
 #[test]
 fn a_planted_solution_is_never_refuted() {
-    let (rng, mut solved) = (&mut Rng::with_seed(1), 0);
+    let (rng, mut solved, mut consequences) = (&mut Rng::with_seed(1), 0, 0);
     for round in 0..1600 {
-        let Some(Planted { terms, literals, .. }) = plant(rng, [1, 1, 2, 3][round % 4]) else { continue };
+        let Some(Planted { mut terms, literals, point, .. }) = plant(rng, [1, 1, 2, 3][round % 4]) else { continue };
         let finding = check(&terms, &literals, &Options { roots: rng.bool(), normal_forms: rng.bool(), ..Options::default() });
         assert!(!matches!(finding, Finding::Refuted(..)), "round {round}");
+        for (_, sum) in if let Finding::NotYet { implied, .. } = &finding { &implied[..] } else { &[] } {
+            let sum = terms.sum(sum.clone());
+            let value = terms.substitute(sum, &point, &mut TermMap::default());
+            assert!(crate::testing::oracle::compare(&World::default().value(&terms, value), &q(&Rat::ZERO)).is_le(), "round {round}");
+            consequences += 1;
+        }
         solved += usize::from(matches!(finding, Finding::Solved(..)));
     }
-    assert!(solved > 300, "{solved}");
+    assert!(solved > 300 && consequences > 20, "{solved} {consequences}");
 }
 
 /// With one false literal added to true ones, a refutation must name that one.
@@ -74,7 +81,7 @@ fn a_planted_solution_is_never_refuted() {
 fn a_refutation_names_every_literal_that_it_needs() {
     let (rng, mut rules) = (&mut Rng::with_seed(2), BTreeSet::new());
     for round in 0..1500 {
-        let Some(Planted { mut terms, mut literals, variables }) = plant(rng, [1, 2, 3][round % 3]) else { continue };
+        let Some(Planted { mut terms, mut literals, variables, .. }) = plant(rng, [1, 2, 3][round % 3]) else { continue };
         let x = pick(rng, &variables);
         let side = if rng.bool() { x } else { terms.product(&[x, pick(rng, &variables)]) };
         let place = rng.usize(..=literals.len());
