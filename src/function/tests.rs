@@ -19,7 +19,9 @@ fn enclosures_hold_the_value_and_are_tight() {
         let (x, bits) = (argument(rng), rng.u32(70..300));
         let (point, value) = (Enclosure::new(&x, 400).with_bits(bits), apply(function, &q(&x)));
         let (range, wide) = (point.apply(function), point.hull(&point.lift(&argument(rng))).apply(function));
-        let Some(value) = value else { return assert!(!range.is_bounded() && !wide.is_bounded(), "{function:?} at {x}") };
+        let Some(value) = value else {
+            return assert!(!range.is_bounded() && !wide.is_bounded(), "{function:?} at {x}");
+        };
         assert!(encloses(&range, &value) && encloses(&wide, &value), "{function:?} at {x}");
         assert!(range.minus(&range).top() < range.top().max(0) + 66 - i64::from(bits), "{function:?} at {x} is loose");
     });
@@ -32,7 +34,10 @@ fn series_cover_their_tails() {
         let x = Enclosure::new(&Rat::new(n, 16), 200);
         let (first, exact) = (Enclosure::new(&Rat::ONE, bits), q(&Rat::new(n, 16)));
         assert!(encloses(&series::factorial_series(&first, &x, |k| k), &oracle::named("exp", &exact).unwrap()));
-        assert!(encloses(&series::odd_series(&first, &x.power(2).negated()), &(oracle::named("arctan", &exact).unwrap() / exact)));
+        assert!(encloses(
+            &series::odd_series(&first, &x.power(2).negated()),
+            &(oracle::named("arctan", &exact).unwrap() / exact)
+        ));
     }
 }
 
@@ -40,8 +45,14 @@ fn series_cover_their_tails() {
 fn extreme_arguments_are_enclosed() {
     let at = |function, x: Rat| Enclosure::new(&x, 200).apply(function);
     let huge = Rat::from(10).pow(30);
-    assert!(encloses(&at(Func::Sin, huge.clone()), &oracle::named("sin", &q(&huge)).unwrap()) && at(Func::Sin, huge.clone()).interval().width() < 1e-15);
-    assert!(!at(Func::Exp, huge.clone()).is_bounded() && at(Func::Exp, -&huge).interval() == Interval::new(0.0, f64::MIN_POSITIVE));
+    assert!(
+        encloses(&at(Func::Sin, huge.clone()), &oracle::named("sin", &q(&huge)).unwrap())
+            && at(Func::Sin, huge.clone()).interval().width() < 1e-15
+    );
+    assert!(
+        !at(Func::Exp, huge.clone()).is_bounded()
+            && at(Func::Exp, -&huge).interval() == Interval::new(0.0, f64::MIN_POSITIVE)
+    );
     assert!(at(Func::Exp, 1000.into()).lower().unwrap() > Rat::from(10).pow(432) * Rat::from(197));
     assert!(at(Func::Exp, 1000.into()).upper().unwrap() < Rat::from(10).pow(432) * Rat::from(198));
     assert_eq!(at(Func::Cos, Rat::power_of_two(20_000)).interval(), Interval::UNIT);
@@ -54,12 +65,17 @@ fn images_and_preimages_keep_every_point() {
         let x = argument(rng).approx();
         let mut reach = || pick(rng, &[0.0, 0.0, 1e-9, 0.3, 1.0, 2.5, 5.0, f64::INFINITY]);
         let range = Interval::new(x - reach(), x + reach());
-        let Some(value) = apply(function, &Q::from_float(x).unwrap()) else { return assert!(!function.is_smooth_on(range)) };
+        let Some(value) = apply(function, &Q::from_float(x).unwrap()) else {
+            return assert!(!function.is_smooth_on(range));
+        };
         assert!(encloses(&function.image(range), &value), "{function:?} at {x} in {range:?}");
         let near = function.image(Interval::point(x));
         let wanted = Interval::new(near.lo - reach() / 8.0, near.hi + reach() / 8.0).meet(function.image(range));
         assert!(function.preimage(wanted, range).contains(x), "{function:?} at {x} in {range:?}");
-        assert!(near.width() <= 1e-14 * near.magnitude() && (function.approx(x).0 - near.lo).abs() <= 1e-9 * near.magnitude());
+        assert!(
+            near.width() <= 1e-14 * near.magnitude()
+                && (function.approx(x).0 - near.lo).abs() <= 1e-9 * near.magnitude()
+        );
     });
 }
 
@@ -77,7 +93,10 @@ fn taylor_coefficients_predict_the_function() {
         let (x, h, order) = (small(rng) + Rat::new(1, 97), Rat::power_of_two(-20), rng.usize(1..9));
         let (Some(value), point) = (apply(function, &q(&(&x + &h))), Enclosure::new(&x, 300)) else { return };
         let (step, whole) = (point.lift(&h), function.taylor(&point.hull(&point.lift(&(&x + &h))), order));
-        let form = function.taylor(&point, order)[..order].iter().rev().fold(whole[order].clone(), |rest, c| c.plus(&rest.times(&step)));
+        let form = function.taylor(&point, order)[..order]
+            .iter()
+            .rev()
+            .fold(whole[order].clone(), |rest, c| c.plus(&rest.times(&step)));
         assert!(form.is_bounded() && encloses(&form, &value), "{function:?} at {x}, order {order}");
         let slope = function.taylor(&point, 1)[1].interval().middle();
         assert!((function.approx(x.approx()).1 - slope).abs() <= 1e-9 * slope.abs().max(1e-3), "{function:?} at {x}");
@@ -85,21 +104,27 @@ fn taylor_coefficients_predict_the_function() {
 }
 
 fn value_of(closed: &Closed) -> Q {
-    q(&closed.factor) * match closed.base {
-        Base::One => q(&Rat::ONE),
-        Base::Pi => oracle::pi(),
-        Base::Sqrt(n) => oracle::root(&q(&n.into()), 2).unwrap(),
-    }
+    q(&closed.factor)
+        * match closed.base {
+            Base::One => q(&Rat::ONE),
+            Base::Pi => oracle::pi(),
+            Base::Sqrt(n) => oracle::root(&q(&n.into()), 2).unwrap(),
+        }
 }
 
 #[test]
 fn exact_values_are_right() {
     for function in FUNCTIONS {
-        let all = (-30..=30).flat_map(|k| [Base::One, Base::Pi, Base::Sqrt(2), Base::Sqrt(3)].map(|base| Closed::fraction(k, 12, base)));
+        let all = (-30..=30).flat_map(|k| {
+            [Base::One, Base::Pi, Base::Sqrt(2), Base::Sqrt(3)].map(|base| Closed::fraction(k, 12, base))
+        });
         let known: Vec<(Closed, Closed)> = all.filter_map(|x| Some((function.exact(&x)?, x))).collect();
         assert!(!known.is_empty());
         for (value, x) in known {
-            assert!(oracle::compare(&apply(function, &value_of(&x)).unwrap(), &value_of(&value)).is_eq(), "{function:?} at {x:?}");
+            assert!(
+                oracle::compare(&apply(function, &value_of(&x)).unwrap(), &value_of(&value)).is_eq(),
+                "{function:?} at {x:?}"
+            );
         }
     }
 }
@@ -115,13 +140,23 @@ fn landmarks() -> Vec<Q> {
 
 #[test]
 fn axioms_and_shapes_hold_at_and_beside_every_landmark() {
-    let height = |line: Line, x: &Q| x * q(&line.slope.into()) + q(&Rat::new(line.halves, 2)) + oracle::pi() * q(&Rat::new(line.sixths, 6));
-    let meets = |conditions: &[(Cmp, Line)], x: &Q| conditions.iter().all(|&(cmp, end)| cmp.accepts(oracle::compare(x, &height(end, x))));
+    let height = |line: Line, x: &Q| {
+        x * q(&line.slope.into()) + q(&Rat::new(line.halves, 2)) + oracle::pi() * q(&Rat::new(line.sixths, 6))
+    };
+    let meets = |conditions: &[(Cmp, Line)], x: &Q| {
+        conditions.iter().all(|&(cmp, end)| cmp.accepts(oracle::compare(x, &height(end, x))))
+    };
     for function in FUNCTIONS {
-        let (shape, graph): (_, Vec<(Q, Q)>) = (function.shape(), landmarks().into_iter().filter_map(|x| Some((x.clone(), apply(function, &x)?))).collect());
+        let (shape, graph): (_, Vec<(Q, Q)>) = (
+            function.shape(),
+            landmarks().into_iter().filter_map(|x| Some((x.clone(), apply(function, &x)?))).collect(),
+        );
         for Axiom(conditions, cmp, line) in shape.axioms {
             let points: Vec<_> = graph.iter().filter(|(x, _)| meets(conditions, x)).collect();
-            assert!(!points.is_empty() && points.iter().all(|(x, y)| cmp.accepts(oracle::compare(y, &height(*line, x)))), "{function:?}");
+            assert!(
+                !points.is_empty() && points.iter().all(|(x, y)| cmp.accepts(oracle::compare(y, &height(*line, x)))),
+                "{function:?}"
+            );
         }
         for piece in shape.monotone {
             let values: Vec<&Q> = graph.iter().filter(|(x, _)| meets(piece.0, x)).map(|point| &point.1).collect();
@@ -129,7 +164,10 @@ fn axioms_and_shapes_hold_at_and_beside_every_landmark() {
         }
         if let Some(parity) = shape.parity {
             let mirrored = |y: &Q| if parity == Parity::Odd { -y } else { y.clone() };
-            assert!(graph.iter().zip(graph.iter().rev()).all(|(a, b)| oracle::compare(&a.1, &mirrored(&b.1)).is_eq()), "{function:?}");
+            assert!(
+                graph.iter().zip(graph.iter().rev()).all(|(a, b)| oracle::compare(&a.1, &mirrored(&b.1)).is_eq()),
+                "{function:?}"
+            );
         }
     }
 }
@@ -137,7 +175,9 @@ fn axioms_and_shapes_hold_at_and_beside_every_landmark() {
 #[test]
 fn comparisons_judge_intervals() {
     let ranges = [(-2.0, -1.0), (-1.0, 0.0), (0.0, 0.0), (-1.0, 1.0), (0.0, 1.0), (1.0, 2.0)];
-    for (cmp, (lo, hi)) in [Cmp::Lt, Cmp::Le, Cmp::Eq, Cmp::Ge, Cmp::Gt].into_iter().flat_map(|cmp| ranges.map(|range| (cmp, range))) {
+    for (cmp, (lo, hi)) in
+        [Cmp::Lt, Cmp::Le, Cmp::Eq, Cmp::Ge, Cmp::Gt].into_iter().flat_map(|cmp| ranges.map(|range| (cmp, range)))
+    {
         let signs = [lo, (lo + hi) / 2.0, hi].map(|x: f64| x.partial_cmp(&0.0).unwrap());
         assert_eq!(cmp.excludes(Interval::new(lo, hi)), !signs.iter().any(|&sign| cmp.accepts(sign)));
         assert_eq!(cmp.covers(Interval::new(lo, hi)), signs.iter().all(|&sign| cmp.accepts(sign)));

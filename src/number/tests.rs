@@ -36,15 +36,22 @@ fn any_interval(rng: &mut Rng) -> (Interval, Q) {
     let mut values = [any_float(rng), any_float(rng), any_float(rng)];
     values.sort_by(f64::total_cmp);
     let x = pick(rng, &values);
-    let range = Interval::new(pick(rng, &[x, x, values[0], values[0], f64::NEG_INFINITY]), pick(rng, &[x, x, values[2], values[2], f64::INFINITY]));
+    let range = Interval::new(
+        pick(rng, &[x, x, values[0], values[0], f64::NEG_INFINITY]),
+        pick(rng, &[x, x, values[2], values[2], f64::INFINITY]),
+    );
     (range, Q::from_float(x).unwrap())
 }
 
 fn holds(range: &impl Bounds, value: &Q) -> bool {
     let Interval { lo, hi } = range.interval();
-    let coarse = Q::from_float(lo).map_or(lo < 0.0, |lo| lo <= *value) && Q::from_float(hi).map_or(hi > 0.0, |hi| *value <= hi);
+    let coarse =
+        Q::from_float(lo).map_or(lo < 0.0, |lo| lo <= *value) && Q::from_float(hi).map_or(hi > 0.0, |hi| *value <= hi);
     let signs = range.sign().is_none_or(|sign| sign == value.cmp(&Q::zero()));
-    coarse && signs && range.lower().is_none_or(|lo| q(&lo) <= *value) && range.upper().is_none_or(|hi| *value <= q(&hi))
+    coarse
+        && signs
+        && range.lower().is_none_or(|lo| q(&lo) <= *value)
+        && range.upper().is_none_or(|hi| *value <= q(&hi))
 }
 
 #[test]
@@ -54,9 +61,18 @@ fn rationals_agree_with_num_rational() {
         let (x, y) = (any_rational(rng), any_rational(rng));
         let (a, b) = (rat(&x), rat(&y));
         // Equal as `Rat`s, so the representation is canonical too.
-        assert_eq!([&a + &b, &a - &b, &a * &b, -&a, a.abs()], [&x + &y, &x - &y, &x * &y, -&x, x.abs()].map(|v| rat(&v)));
-        assert_eq!([a.floor(), a.ceil(), a.pow(3), a.pow(0)], [x.floor(), x.ceil(), x.pow(3), x.pow(0)].map(|v| rat(&v)));
-        assert_eq!((a.cmp(&b), a.is_integer(), a.is_negative(), a.is_positive()), (x.cmp(&y), x.is_integer(), x.is_negative(), x.is_positive()));
+        assert_eq!(
+            [&a + &b, &a - &b, &a * &b, -&a, a.abs()],
+            [&x + &y, &x - &y, &x * &y, -&x, x.abs()].map(|v| rat(&v))
+        );
+        assert_eq!(
+            [a.floor(), a.ceil(), a.pow(3), a.pow(0)],
+            [x.floor(), x.ceil(), x.pow(3), x.pow(0)].map(|v| rat(&v))
+        );
+        assert_eq!(
+            (a.cmp(&b), a.is_integer(), a.is_negative(), a.is_positive()),
+            (x.cmp(&y), x.is_integer(), x.is_negative(), x.is_positive())
+        );
         assert_eq!(a.bits() as u64, x.numer().bits().max(x.denom().bits()));
         assert!(holds(&Interval::from(&a), &x));
         if !y.is_zero() {
@@ -79,7 +95,11 @@ fn short_numbers_stay_in_their_range() {
         for short in [Rat::roundest_in(lo, hi), Rat::simplest_in(lo, hi)] {
             assert!(*lo <= short && short <= *hi);
         }
-        assert!(a.on_grid(-3, false) <= a && a <= a.on_grid(-3, true) && a.on_grid(-3, true) - a.on_grid(-3, false) <= Rat::new(1, 8));
+        assert!(
+            a.on_grid(-3, false) <= a
+                && a <= a.on_grid(-3, true)
+                && a.on_grid(-3, true) - a.on_grid(-3, false) <= Rat::new(1, 8)
+        );
         assert_eq!(a.pow(2).exact_root(2), Some(a.abs()));
         assert_eq!((a.pow(2) * Rat::from(2)).exact_root(2).is_some(), a.is_zero());
     }
@@ -90,8 +110,13 @@ fn short_numbers_stay_in_their_range() {
 }
 
 fn check_arithmetic<S: Bounds + std::fmt::Debug>((a, x): (&S, &Q), (b, y): (&S, &Q), exponent: u32) {
-    let results = [(a.plus(b), x + y), (a.minus(b), x - y), (a.times(b), x * y), (a.power(exponent), x.pow(exponent as i32))];
-    for (range, value) in results.into_iter().chain([(a.hull(b), x.clone()), (a.hull(b), y.clone())]).chain((!x.is_zero()).then(|| (a.inverse(), x.recip()))) {
+    let results =
+        [(a.plus(b), x + y), (a.minus(b), x - y), (a.times(b), x * y), (a.power(exponent), x.pow(exponent as i32))];
+    for (range, value) in results
+        .into_iter()
+        .chain([(a.hull(b), x.clone()), (a.hull(b), y.clone())])
+        .chain((!x.is_zero()).then(|| (a.inverse(), x.recip())))
+    {
         assert!(holds(&range, &value), "{range:?} misses {value}, from {a:?} and {b:?}");
     }
 }
@@ -104,14 +129,23 @@ fn intervals_enclose_exact_results() {
         check_arithmetic((&a, &x), (&b, &y), rng.u32(..5));
         assert!(holds(&a.abs(), &x.abs()) && holds(&a.with_abs_in(Interval::from(&rat(&x.abs()))), &x));
         assert!(holds(&a.solving(b, Interval::from(&rat(&(&x * &y)))), &x));
-        assert!(a.contains(a.middle()) && holds(&(Interval::point(a.middle()) + Interval::UNIT * Interval::new(0.0, a.radius_about(a.middle()))), &x));
+        assert!(
+            a.contains(a.middle())
+                && holds(
+                    &(Interval::point(a.middle()) + Interval::UNIT * Interval::new(0.0, a.radius_about(a.middle()))),
+                    &x
+                )
+        );
     }
 }
 
 #[test]
 fn intervals_are_tight_and_keep_exact_results() {
     let (a, b) = (Interval::new(-1.5, 2.0), Interval::new(0.25, 4.0));
-    assert_eq!([a + b, a * b, a / b, a.power(2), a.power(3)].map(|r| (r.lo, r.hi)), [(-1.25, 6.0), (-6.0, 8.0), (-6.0, 8.0), (0.0, 4.0), (-3.375, 8.0)]);
+    assert_eq!(
+        [a + b, a * b, a / b, a.power(2), a.power(3)].map(|r| (r.lo, r.hi)),
+        [(-1.25, 6.0), (-6.0, 8.0), (-6.0, 8.0), (0.0, 4.0), (-3.375, 8.0)]
+    );
     assert_eq!(Interval::ENTIRE.solving(Interval::new(0.0, 2.0), Interval::ONE), Interval::new(0.5, f64::INFINITY));
     assert!(b.solving(Interval::ZERO, Interval::ONE).is_empty());
     assert!((Interval::point(0.1) * Interval::point(0.3)).width() < 2e-17);
@@ -129,11 +163,19 @@ fn enclosures_enclose_exact_results_tightly() {
         };
         let ((a, x), (b, y)) = (sample(), sample());
         check_arithmetic((&a, &x), (&b, &y), rng.u32(..5));
-        assert!(holds(&a.abs(), &x.abs()) && holds(&a.over(7), &(&x / Q::from_integer(7.into()))) && holds(&a.widened(&b), &(&x + &y)));
+        assert!(
+            holds(&a.abs(), &x.abs())
+                && holds(&a.over(7), &(&x / Q::from_integer(7.into())))
+                && holds(&a.widened(&b), &(&x + &y))
+        );
         let degree = rng.u32(2..5);
         let root = Enclosure::new(&rat(&x.abs()), bits).root(degree);
         let (lo, hi) = (root.lower().unwrap(), root.upper().unwrap());
-        assert!(q(&lo.pow(degree)) <= x.abs() && x.abs() <= q(&hi.pow(degree)) && hi - &lo <= lo * Rat::power_of_two(4 - i64::from(bits)));
+        assert!(
+            q(&lo.pow(degree)) <= x.abs()
+                && x.abs() <= q(&hi.pow(degree))
+                && hi - &lo <= lo * Rat::power_of_two(4 - i64::from(bits))
+        );
         assert_eq!(a.root(2).is_bounded(), a.is_non_negative());
         assert_eq!(a.inverse().is_bounded(), a.sign().is_some_and(|sign| sign.is_ne()));
     }
@@ -146,23 +188,33 @@ fn pi_is_enclosed_at_every_precision() {
         let pi = Enclosure::unknown(bits).pi();
         assert!(holds(&pi, &crate::testing::oracle::pi()) && pi.minus(&pi).top() <= 5 - i64::from(bits));
     }
-    assert!(holds(&Interval::PI, &crate::testing::oracle::pi()) && holds(&(Interval::HALF_PI + Interval::HALF_PI), &crate::testing::oracle::pi()));
+    assert!(
+        holds(&Interval::PI, &crate::testing::oracle::pi())
+            && holds(&(Interval::HALF_PI + Interval::HALF_PI), &crate::testing::oracle::pi())
+    );
 }
 
 #[test]
 fn planted_roots_are_isolated() {
     let rng = &mut Rng::with_seed(5);
     for _ in 0..300 {
-        let mut roots: Vec<Rat> = (0..rng.usize(1..7)).map(|_| crate::testing::random::argument(rng) * Rat::from(pick(rng, &[1, 1, 1000]))).collect();
+        let mut roots: Vec<Rat> = (0..rng.usize(1..7))
+            .map(|_| crate::testing::random::argument(rng) * Rat::from(pick(rng, &[1, 1, 1000])))
+            .collect();
         let no_real_root = Polynomial::new(&[Rat::new(rng.i64(1..9), 1 << 20), Rat::ZERO, Rat::ONE]);
         roots.extend_from_within(..rng.usize(..2));
-        let polynomial = roots.iter().fold(no_real_root, |p, root| p.times(&Polynomial::new(&[-root, Rat::ONE]))).square_free();
+        let polynomial =
+            roots.iter().fold(no_real_root, |p, root| p.times(&Polynomial::new(&[-root, Rat::ONE]))).square_free();
         roots.sort();
         roots.dedup();
         let mut found = polynomial.real_roots(|| true).unwrap();
         assert_eq!((found.len(), polynomial.degree()), (roots.len(), roots.len() + 2));
         for (range, root) in found.iter_mut().zip(&roots) {
-            assert!(range.lo == range.hi || (polynomial.sign_at(&range.lo) != polynomial.sign_at(&range.hi) && polynomial.sign_at(&range.lo).is_ne()));
+            assert!(
+                range.lo == range.hi
+                    || (polynomial.sign_at(&range.lo) != polynomial.sign_at(&range.hi)
+                        && polynomial.sign_at(&range.lo).is_ne())
+            );
             (0..5).for_each(|_| polynomial.narrow(range));
             assert!(range.lo <= *root && *root <= range.hi);
         }

@@ -206,7 +206,9 @@ impl System {
             });
             let mut solution = places.into_iter().find_map(|place| self.isolate(&sum, place, &origin, ranges));
             if solution.is_none() && roots_first && sum.items.len() <= FEW_EQUATIONS {
-                solution = (0..sum.items.len()).find_map(|place| self.divide(&sum, place, &origin, ranges)).filter(|s| !used.contains(&s.variable));
+                solution = (0..sum.items.len())
+                    .find_map(|place| self.divide(&sum, place, &origin, ranges))
+                    .filter(|s| !used.contains(&s.variable));
             }
             if let Some(solution) = solution {
                 used.extend(bases.iter().map(|base| base.0).chain(deeper));
@@ -217,13 +219,25 @@ impl System {
     }
 
     /// Solves `sum = 0` for y, if the item at `place` is y times a factor that a bound keeps from 0.
-    fn divide(&mut self, sum: &Linear, place: usize, origin: &Origin, ranges: &BTreeMap<Term, Range>) -> Option<Solution> {
+    fn divide(
+        &mut self,
+        sum: &Linear,
+        place: usize,
+        origin: &Origin,
+        ranges: &BTreeMap<Term, Range>,
+    ) -> Option<Solution> {
         let mut others = sum.clone();
         let (item, coefficient) = others.items.remove(place);
-        let (Kind::Product, &[a, b], others) = (self.terms.kind(item), &self.terms.args(item).to_vec()[..], self.terms.sum(others)) else { return None };
+        let (Kind::Product, &[a, b], others) =
+            (self.terms.kind(item), &self.terms.args(item).to_vec()[..], self.terms.sum(others))
+        else {
+            return None;
+        };
         [(b, a), (a, b)].into_iter().find_map(|(variable, factor)| {
-            let is_free = matches!(self.terms.kind(variable), Kind::Var(_)) && !self.definitions.contains_key(&variable);
-            (is_free && !ranges.contains_key(&variable) && !self.unknowns_of([others, factor]).contains(&variable)).then_some(())?;
+            let is_free =
+                matches!(self.terms.kind(variable), Kind::Var(_)) && !self.definitions.contains_key(&variable);
+            (is_free && !ranges.contains_key(&variable) && !self.unknowns_of([others, factor]).contains(&variable))
+                .then_some(())?;
             let (scale, term, constant) = self.terms.split(Linear::of(&self.terms, factor));
             let why = ranges.get(&term)?.keeps_from(&-(constant / scale))?;
             let inverse = self.terms.apply(Func::Recip, factor);

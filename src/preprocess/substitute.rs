@@ -111,7 +111,7 @@ impl Finder {
                 let place = candidates.max_by_key(|&place| sum.items[place].1.abs().is_one())?;
                 let (variable, factor) = sum.items.remove(place);
                 self.mark(terms, sum.items.iter().map(|item| item.0));
-                self.sizes.insert(variable, (count, bits));
+                self.sizes.insert(variable, (count.max(1), bits));
                 let rest = terms.sum(sum);
                 Some((variable, terms.scale(Rat::MINUS_ONE / factor, rest)))
             }

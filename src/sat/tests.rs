@@ -29,7 +29,8 @@ impl Exclusion {
 
     /// A true literal, and another of its group that is not false.
     fn clash(&self) -> Option<(Lit, Lit)> {
-        let pairs = self.groups.iter().flat_map(|group| group.iter().flat_map(move |&a| group.iter().map(move |&b| (a, b))));
+        let pairs =
+            self.groups.iter().flat_map(|group| group.iter().flat_map(move |&a| group.iter().map(move |&b| (a, b))));
         pairs.into_iter().find(|&(a, b)| a != b && self.is_true(a) && !self.is_true(!b))
     }
 }

@@ -152,7 +152,9 @@ impl Core {
         if self.options.witness && self.nonlinear.hunt.can_simulate() && self.credit(Engine::Witness) >= MIN_SLICE {
             self.charge(Engine::Witness, |core| (core.hunt_by_simulation(), false));
         }
-        if self.credit(Engine::Boxes) >= 4 * MIN_SLICE && let Some(relevant) = self.nonlinear.unfinished.take() {
+        if self.credit(Engine::Boxes) >= 4 * MIN_SLICE
+            && let Some(relevant) = self.nonlinear.unfinished.take()
+        {
             self.run_boxes(sat, &relevant);
         }
         let is_partial = self.assignment.literals().len() < self.encoding.atoms;
@@ -272,7 +274,8 @@ impl Core {
         self.charge(Engine::Boxes, |core| {
             let Core { terms, options, limits, stats, .. } = core;
             let (holds, context) = (&|condition| relevant.holds(condition), boxes::Context { options, limits, stats });
-            match core.nonlinear.boxes.check(boxes::View { terms, literals: &relevant.literals, holds, slice, context }) {
+            match core.nonlinear.boxes.check(boxes::View { terms, literals: &relevant.literals, holds, slice, context })
+            {
                 Finding::Refuted(rule, places) => {
                     let literals: Vec<Term> = places.into_iter().map(|place| relevant.literals[place]).collect();
                     let conflict = core.with_context(relevant, &literals).map(|literals| Conflict { rule, literals });
@@ -280,14 +283,20 @@ impl Core {
                 }
                 Finding::Solved(point, leaves) => {
                     let model = core.model(sat, relevant, *point, &leaves);
-                    core.stats.sat_by_boxes += u64::from(model.is_some_and(|model| core.accept(model, &relevant.literals)));
+                    core.stats.sat_by_boxes +=
+                        u64::from(model.is_some_and(|model| core.accept(model, &relevant.literals)));
                     (false, false)
                 }
                 Finding::NotYet { is_promising, implied } => {
                     for (places, sum) in implied {
                         let literals: Vec<Term> = places.into_iter().map(|place| relevant.literals[place]).collect();
-                        let (Some(context), claim) = (core.with_context(relevant, &literals), core.terms.compare_with_zero(sum, Cmp::Le)) else { continue };
-                        let literals = context.into_iter().map(|lit| !core.encoding.meaning(lit)).chain([claim]).collect();
+                        let (Some(context), claim) =
+                            (core.with_context(relevant, &literals), core.terms.compare_with_zero(sum, Cmp::Le))
+                        else {
+                            continue;
+                        };
+                        let literals =
+                            context.into_iter().map(|lit| !core.encoding.meaning(lit)).chain([claim]).collect();
                         core.add_lemma(sat, Lemma { rule: Rule::Affine, literals, stroke: None });
                     }
                     core.nonlinear.unfinished = Some(relevant.clone());

@@ -106,6 +106,8 @@ impl Propagator for Core {
     }
 
     fn should_stop(&mut self) -> bool {
+        // Stands for the purely Boolean work, which no other callback sees.
+        self.limits.spend(200);
         self.report_progress();
         self.query.model.is_some() || self.limits.work() >= self.query.pause_at || self.limits.is_over()
     }

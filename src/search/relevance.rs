@@ -46,7 +46,7 @@ impl Core {
                 Kind::Ite => {
                     let side = args[if holds(args[0]) { 1 } else { 2 }];
                     found.conditions.insert(as_true(args[0]));
- pending.extend([as_true(args[0]), side.negated_if(term.is_negated())]);
+                    pending.extend([as_true(args[0]), side.negated_if(term.is_negated())]);
                 }
                 Kind::Equals if term.is_negated() => {
                     pending.extend(self.terms.halves(term).into_iter().map(|half| !half).find(|&half| holds(half)))

@@ -25,10 +25,12 @@ struct Signature {
 /// Variables of each sort, with `ite` terms and, if asked, applications and nonlinear terms over them.
 fn signature(rng: &mut Rng, has_calls: bool, is_nonlinear: bool) -> Signature {
     let (mut terms, sort) = (Terms::default(), Syntax::default().declare_sort("U".into()));
-    let [mut reals, mut elements, flags] = [Sort::REAL, sort, Sort::BOOL].map(|sort| (0..3).map(|_| terms.fresh(sort)).collect::<Vec<_>>());
+    let [mut reals, mut elements, flags] =
+        [Sort::REAL, sort, Sort::BOOL].map(|sort| (0..3).map(|_| terms.fresh(sort)).collect::<Vec<_>>());
     for _ in 0..3 {
         let (flag, number) = (pick(rng, &flags), terms.number(small(rng)));
-        let (real, element) = (terms.ite(flag, pick(rng, &reals), number), terms.ite(flag, pick(rng, &elements), pick(rng, &elements)));
+        let (real, element) =
+            (terms.ite(flag, pick(rng, &reals), number), terms.ite(flag, pick(rng, &elements), pick(rng, &elements)));
         reals.extend((!is_nonlinear).then_some(real));
         elements.push(element);
         if has_calls {
@@ -49,7 +51,8 @@ fn formula(rng: &mut Rng, signature: &mut Signature, depth: u32) -> Term {
         _ if depth > 0 => {
             let [a, b, c] = [(); 3].map(|()| formula(rng, signature, depth - 1));
             let terms = &mut signature.terms;
-            [terms.or([a, b]), terms.or([a, b, c]), terms.and([a, b]), terms.ite(a, b, c), terms.equal(a, b)][rng.usize(..5)]
+            [terms.or([a, b]), terms.or([a, b, c]), terms.and([a, b]), terms.ite(a, b, c), terms.equal(a, b)]
+                [rng.usize(..5)]
         }
         0 => pick(rng, flags),
         1 | 2 => terms.equal(pick(rng, elements), pick(rng, elements)),
@@ -79,7 +82,11 @@ fn is_refutable(terms: &Terms, clause: &[Term]) -> bool {
     let mut rows: Vec<_> = clause.iter().map(row).collect();
     while let Some(x) = rows.iter().flat_map(|row| row.0.keys()).next().copied() {
         let (with, mut rest): (Vec<_>, Vec<_>) = rows.into_iter().partition(|row| row.0.contains_key(&x));
-        for (a, b) in with.iter().flat_map(|a| with.iter().map(move |b| (a, b))).filter(|(a, b)| a.0[&x].is_positive() && b.0[&x].is_negative()) {
+        for (a, b) in with
+            .iter()
+            .flat_map(|a| with.iter().map(move |b| (a, b)))
+            .filter(|(a, b)| a.0[&x].is_positive() && b.0[&x].is_negative())
+        {
             let mut sum: TermMap<Q> = a.0.iter().map(|(&y, c)| (y, c / &a.0[&x])).collect();
             b.0.iter().for_each(|(&y, c)| *sum.entry(y).or_default() -= c / &b.0[&x]);
             sum.retain(|_, c| !c.is_zero());
@@ -96,7 +103,13 @@ fn every_theory_clause_is_valid() {
     for round in 0..400 {
         let mut signature = signature(rng, true, round % 4 == 0);
         let formulas: Vec<Term> = (0..14).map(|depth| formula(rng, &mut signature, 1 + depth % 2)).collect();
-        let options = Options { row_propagation: 30, ackermann_after: 1, witness: false, work_limit: 100_000, ..Options::default() };
+        let options = Options {
+            row_propagation: 30,
+            ackermann_after: 1,
+            witness: false,
+            work_limit: 100_000,
+            ..Options::default()
+        };
         let mut search = solve(signature.terms, &formulas, &options).0;
         let (records, terms) = (search.take_records(), search.terms());
         let mut worlds: Vec<World> = (0..24).map(|_| World { salt: rng.u64(..), ..World::default() }).collect();
@@ -107,12 +120,22 @@ fn every_theory_clause_is_valid() {
             rules.insert(rule);
             let is_valid = match rule {
                 Rule::Farkas | Rule::RowBound | Rule::BoundOrder => !is_refutable(terms, &literals),
-                _ => worlds.iter_mut().all(|world| literals.iter().any(|&literal| world.holds(terms, literal)) || world.overflowed),
+                _ => worlds
+                    .iter_mut()
+                    .all(|world| literals.iter().any(|&literal| world.holds(terms, literal)) || world.overflowed),
             };
             assert!(is_valid, "{rule:?} in round {round}");
         }
     }
-    let expected = [Rule::BoundOrder, Rule::Farkas, Rule::RowBound, Rule::Congruence, Rule::Ackermann, Rule::Interval, Rule::Boxes];
+    let expected = [
+        Rule::BoundOrder,
+        Rule::Farkas,
+        Rule::RowBound,
+        Rule::Congruence,
+        Rule::Ackermann,
+        Rule::Interval,
+        Rule::Boxes,
+    ];
     assert!(rules.is_superset(&expected.into()), "{rules:?}");
 }
 
@@ -127,16 +150,17 @@ fn preprocessing_keeps_the_truth_of_formulas() {
         let (first, second) = (chain(), chain());
         let branches = [terms.and(first), terms.and(second)];
         let (diamond, all) = (terms.or(branches), terms.and(facts.clone()));
-        let (equalities, mut substitution) = (common_equalities(terms, diamond),  Substitution::default());
+        let (equalities, mut substitution) = (common_equalities(terms, diamond), Substitution::default());
         let rest = substitution.extend(terms, facts, |_| true, &Limits::default());
-        let definitions: Vec<Term> = substitution.definitions.iter().map(|(&x, &value)| terms.equal(x, value)).collect();
+        let definitions: Vec<Term> =
+            substitution.definitions.iter().map(|(&x, &value)| terms.equal(x, value)).collect();
         let equivalent = terms.and(rest.into_iter().chain(definitions));
         for salt in 0..40 {
             let mut world = World { salt, ..World::default() };
             assert_eq!(world.holds(terms, equivalent), world.holds(terms, all));
             assert!(!world.holds(terms, diamond) || equalities.iter().all(|&equality| world.holds(terms, equality)));
         }
-        (substituted, learned) = (substituted + substitution.definitions.len(),  learned + equalities.len());
+        (substituted, learned) = (substituted + substitution.definitions.len(), learned + equalities.len());
     }
     assert!(substituted > 50 && learned > 20, "{substituted} {learned}");
 }
@@ -148,8 +172,13 @@ fn symmetry_breaking_keeps_satisfiability() {
     for _ in 0..300 {
         let (mut terms, sort) = (Terms::default(), Syntax::default().declare_sort("U".into()));
         let [constants, others] = [4, 2].map(|count| (0..count).map(|_| terms.fresh(sort)).collect::<Vec<_>>());
-        let iterate = |terms: &mut Terms, x: Term, times: usize| (0..times).fold(x, |x, _| terms.call(Head::Fresh(100), sort, &[x]));
-        let mut formulas: Vec<Term> = (0..4).flat_map(|i| (0..i).map(move |j| (i, j))).map(|(i, j)| !terms.equal(constants[i], constants[j])).collect();
+        let iterate = |terms: &mut Terms, x: Term, times: usize| {
+            (0..times).fold(x, |x, _| terms.call(Head::Fresh(100), sort, &[x]))
+        };
+        let mut formulas: Vec<Term> = (0..4)
+            .flat_map(|i| (0..i).map(move |j| (i, j)))
+            .map(|(i, j)| !terms.equal(constants[i], constants[j]))
+            .collect();
         for term in constants.iter().map(|&c| iterate(&mut terms, c, 1)).chain(others.clone()).collect::<Vec<_>>() {
             let options: Vec<Term> = constants.iter().map(|&c| terms.equal(term, c)).collect();
             formulas.push(terms.or(options));
@@ -167,7 +196,12 @@ fn symmetry_breaking_keeps_satisfiability() {
             }
         }
         let clauses = break_symmetries(&mut terms, &formulas, &Limits::default());
-        let is_sat = |formulas: &[Term]| matches!(solve(terms.clone(), formulas, &Options { symmetry: false, ..Options::default() }).1, Outcome::Sat(_));
+        let is_sat = |formulas: &[Term]| {
+            matches!(
+                solve(terms.clone(), formulas, &Options { symmetry: false, ..Options::default() }).1,
+                Outcome::Sat(_)
+            )
+        };
         assert_eq!(is_sat(&formulas), is_sat(&[&formulas[..], &clauses].concat()));
         broken += usize::from(clauses.iter().any(|&clause| matches!(terms.kind(clause), Kind::Same | Kind::And)));
     }

@@ -15,6 +15,7 @@ use crate::number::Rat;
 
 /// The largest multiple of an argument that an addition theorem takes apart.
 const MAX_MULTIPLE: i64 = 12;
+const MAX_NESTING: u32 = 6;
 const MAX_DEGREE: u64 = 1 << 12;
 
 #[derive(Clone, Default, PartialEq, Eq, Hash, Debug)]
@@ -85,7 +86,9 @@ pub struct Normalizer {
     pub budget: usize,
     done: TermMap<Fraction>,
     /// One kernel for all applications of a function to arguments with the same normal form.
-    kernels: FxHashMap<(Func, Fraction), Term>,
+    kernels: FxHashMap<(Func, Fraction), Fraction>,
+    /// How many simplified applications are being normalized inside each other.
+    nesting: u32,
     /// This power of the kernel is that polynomial.
     rules: TermMap<(u32, Poly)>,
 }
@@ -225,7 +228,9 @@ impl Normalizer {
                     Some(if function == Func::Sinh { sinh } else { cosh })
                 }
             }
-            Func::Root(2) if x.as_constant().is_some_and(|c| c.is_positive() && c.bits() <= 16) => self.surd(terms, x.as_constant()?.small()?),
+            Func::Root(2) if x.as_constant().is_some_and(|c| c.is_positive() && c.bits() <= 16) => {
+                self.surd(terms, x.as_constant()?.small()?)
+            }
             _ => self.kernel(terms, function, x, written),
         }
     }
@@ -244,19 +249,23 @@ impl Normalizer {
 
     /// `function(x)` as a kernel with its rule, unless it has an exact value.
     fn kernel(&mut self, terms: &mut Terms, function: Func, x: &Fraction, written: Option<Term>) -> Option<Fraction> {
-        if let Some(&kernel) = self.kernels.get(&(function, x.clone())) {
-            return Some(Poly::of(kernel).into());
+        if let Some(known) = self.kernels.get(&(function, x.clone())) {
+            return Some(known.clone());
         }
         let argument = x.to_term(terms);
-        let applied = terms.apply(function, argument);
+        let (applied, opposite) = (terms.apply(function, argument), terms.scale(Rat::MINUS_ONE, argument));
         let (factor, rest) = terms.as_multiple(applied);
-        if applied != rest || terms.kind(rest) != Kind::Apply(function) || terms.arg(rest) != argument {
-            // Simplified: to a number, to a sign times an application, or to a part of the argument.
-            self.spend(8)?;
-            return Some(self.normal(terms, &TermMap::default(), rest)?.scaled(&factor));
+        let is_same = |arg| (arg == argument && factor.is_one()) || (arg == opposite && function.shape().parity.is_some());
+        if terms.kind(rest) != Kind::Apply(function) || !is_same(terms.arg(rest)) {
+            // Simplified: to a number, to another application, or to a part of the argument.
+            self.nesting += 1;
+            let normal = (self.nesting <= MAX_NESTING).then(|| self.normal(terms, &TermMap::default(), rest));
+            self.nesting -= 1;
+            return Some(normal??.scaled(&factor));
         }
-        let kernel = written.unwrap_or(applied);
-        self.kernels.insert((function, x.clone()), kernel);
+        let kernel = written.filter(|_| factor.is_one()).unwrap_or(rest);
+        let value = Fraction::from(Poly::of(kernel)).scaled(&factor);
+        self.kernels.insert((function, x.clone()), value.clone());
         if let (Func::Root(degree), true) = (function, x.bottom.is_empty()) {
             self.rules.insert(kernel, (degree, x.top.clone()));
         } else if function == Func::Cos {
@@ -264,7 +273,7 @@ impl Normalizer {
             let square = self.times(&sin, &sin).filter(|square| square.bottom.is_empty())?.scaled(&Rat::MINUS_ONE);
             self.rules.insert(kernel, (2, square.top.plus(&Poly::constant(Rat::ONE))));
         }
-        Some(Poly::of(kernel).into())
+        Some(value)
     }
 
     /// Writes `x` as a sum of small whole multiples of parts.

@@ -16,26 +16,33 @@ fn expression(rng: &mut Rng, syntax: &mut Syntax, leaves: &[(Expr, Q)], depth: u
         return if rng.u8(..3) == 0 { (syntax.number(number.clone()), Some(q(&number))) } else { (leaf, Some(value)) };
     }
     let name = if rng.bool() { pick(rng, &["+", "-", "*", "*", "/", "^"]) } else { pick(rng, &Builtin::NAMES[2..]) };
-    let op = Builtin::named(name).map_or_else(|| [Op::Add, Op::Sub, Op::Mul][["+", "-", "*"].iter().position(|&n| n == name).unwrap()], Op::Builtin);
+    let op = Builtin::named(name).map_or_else(
+        || [Op::Add, Op::Sub, Op::Mul][["+", "-", "*"].iter().position(|&n| n == name).unwrap()],
+        Op::Builtin,
+    );
     let count = if let Op::Builtin(builtin) = op { *builtin.arity().start() } else { 2 };
     let depths = [depth - 1, rng.u32(..depth)];
-    let (args, values): (Vec<Expr>, Vec<Option<Q>>) = depths[..count].iter().map(|&depth| expression(rng, syntax, leaves, depth)).unzip();
+    let (args, values): (Vec<Expr>, Vec<Option<Q>>) =
+        depths[..count].iter().map(|&depth| expression(rng, syntax, leaves, depth)).unzip();
     let moderate = |value: &Q| rat_size(value) < 12.0;
-    let value = values.into_iter().map(|value| value.filter(moderate)).collect::<Option<Vec<Q>>>().and_then(|v| match (op, &v[..]) {
-        (Op::Add, [a, b]) => Some(a + b),
-        (Op::Sub, [a, b]) => Some(a - b),
-        (Op::Mul, [a, b]) => Some(a * b),
-        (Op::Builtin(Builtin::Div), [a, b]) => Some(a * oracle::recip(b)?),
-        (Op::Builtin(Builtin::Pow), [a, b]) => oracle::power(a, b),
-        (Op::Builtin(Builtin::Min), [a, b]) => Some(a.min(b).clone()),
-        (Op::Builtin(Builtin::Max), [a, b]) => Some(a.max(b).clone()),
-        (Op::Builtin(Builtin::Atan2), [y, x]) => {
-            let y = if oracle::recip(y).is_some() { y.clone() } else { q(&Rat::ZERO) };
-            oracle::recip(&y).or(oracle::recip(x)).map(|_| oracle::angle(&y, x))
-        }
-        (Op::Builtin(builtin), [x]) => oracle::named(builtin.name(), x),
-        _ => None,
-    });
+    let value =
+        values.into_iter().map(|value| value.filter(moderate)).collect::<Option<Vec<Q>>>().and_then(|v| {
+            match (op, &v[..]) {
+                (Op::Add, [a, b]) => Some(a + b),
+                (Op::Sub, [a, b]) => Some(a - b),
+                (Op::Mul, [a, b]) => Some(a * b),
+                (Op::Builtin(Builtin::Div), [a, b]) => Some(a * oracle::recip(b)?),
+                (Op::Builtin(Builtin::Pow), [a, b]) => oracle::power(a, b),
+                (Op::Builtin(Builtin::Min), [a, b]) => Some(a.min(b).clone()),
+                (Op::Builtin(Builtin::Max), [a, b]) => Some(a.max(b).clone()),
+                (Op::Builtin(Builtin::Atan2), [y, x]) => {
+                    let y = if oracle::recip(y).is_some() { y.clone() } else { q(&Rat::ZERO) };
+                    oracle::recip(&y).or(oracle::recip(x)).map(|_| oracle::angle(&y, x))
+                }
+                (Op::Builtin(builtin), [x]) => oracle::named(builtin.name(), x),
+                _ => None,
+            }
+        });
     (syntax.apply(op, &args).unwrap(), value.map(oracle::trimmed))
 }
 
@@ -58,13 +65,21 @@ fn lowering_keeps_values_under_both_domain_rules() {
         let depth = 1 + round % 3;
         let (expr, value) = expression(rng, &mut syntax, &leaves, depth);
         let trivial = syntax.apply(Op::Eq, &[expr, expr]).unwrap();
-        let (guard, term) = (lowering.assertion(&syntax, &mut terms, trivial), lowering.term(&syntax, &mut terms, expr));
+        let (guard, term) =
+            (lowering.assertion(&syntax, &mut terms, trivial), lowering.term(&syntax, &mut terms, expr));
         let text = Printer { terms: &terms, syntax: &syntax }.text(term, 9999);
         if let Some(value) = value {
             let lowered = world.value(&terms, term);
-            assert!(world.overflowed || (world.holds(&terms, guard) && oracle::compare(&lowered, &value).is_eq()), "round {round}: {text:?}");
+            assert!(
+                world.overflowed || (world.holds(&terms, guard) && oracle::compare(&lowered, &value).is_eq()),
+                "round {round}: {text:?}"
+            );
             defined += 1;
-        } else if depth == 1 && round % 2 == 1 && leaves.iter().all(|leaf| rat_size(&leaf.1) < 12.0) && syntax.args(expr).iter().all(|&arg| syntax.as_number(arg).is_none()) {
+        } else if depth == 1
+            && round % 2 == 1
+            && leaves.iter().all(|leaf| rat_size(&leaf.1) < 12.0)
+            && syntax.args(expr).iter().all(|&arg| syntax.as_number(arg).is_none())
+        {
             assert!(!world.holds(&terms, guard), "round {round}: {text:?} is undefined");
         }
     }
@@ -85,10 +100,15 @@ fn sample(rng: &mut Rng) -> Option<(Terms, Term, [Term; 2], [Rat; 2], World)> {
 fn normal_forms_keep_values() {
     let (rng, mut checked) = (&mut Rng::with_seed(2), 0);
     for (mut terms, term, _, _, mut world) in (0..900).filter_map(|_| sample(rng)) {
-        let Some(normal) = Normalizer::with_budget(2000).normal(&mut terms, &TermMap::default(), term) else { continue };
+        let Some(normal) = Normalizer::with_budget(2000).normal(&mut terms, &TermMap::default(), term) else {
+            continue;
+        };
         let normal = normal.to_term(&mut terms);
         let (before, after) = (world.value(&terms, term), world.value(&terms, normal));
-        assert!(world.overflowed || (!world.left_domain && (rat_size(&(&before - after)) <= 1e-40 * rat_size(&before).max(1.0))));
+        assert!(
+            world.overflowed
+                || (!world.left_domain && (rat_size(&(&before - after)) <= 1e-40 * rat_size(&before).max(1.0)))
+        );
         checked += 1;
     }
     assert!(checked > 400);
@@ -102,10 +122,14 @@ fn tapes_and_evaluators_enclose_values_and_slopes() {
         let known = variables.into_iter().zip(point.iter().map(|x| crate::number::Enclosure::new(x, 128)));
         assert!(encloses(&Evaluator::new(128, known).enclose(&terms, &none, term, &limits), &value));
         let step = Rat::new(1, 1024);
-        let ranges = tape.ranges(&[Interval::from(&point[0]).hull(&(&(&point[0] + &step)).into()), (&point[1]).into()]).unwrap();
+        let ranges =
+            tape.ranges(&[Interval::from(&point[0]).hull(&(&(&point[0] + &step)).into()), (&point[1]).into()]).unwrap();
         assert!(encloses(&ranges[tape.outputs[0]], &value));
         if let Some(gradient) = tape.gradient_range(tape.outputs[0], &ranges) {
-            let mut moved = World { values: variables.into_iter().zip([q(&(&point[0] + &step)), q(&point[1])]).collect(), ..World::default() };
+            let mut moved = World {
+                values: variables.into_iter().zip([q(&(&point[0] + &step)), q(&point[1])]).collect(),
+                ..World::default()
+            };
             let slope = (moved.value(&terms, term) - value) / q(&step);
             assert!(moved.overflowed || encloses(&gradient[0], &slope));
         }

@@ -25,7 +25,11 @@ pub fn rat(value: &Q) -> Rat {
 pub fn encloses(range: &impl Bounds, value: &Q) -> bool {
     let above = |end: Option<Rat>, wrong: Ordering| end.is_none_or(|end| oracle::compare(value, &q(&end)) != wrong);
     let Interval { lo, hi } = range.interval();
-    lo <= hi && lo != f64::INFINITY && hi != f64::NEG_INFINITY && above(range.lower(), Ordering::Less) && above(range.upper(), Ordering::Greater)
+    lo <= hi
+        && lo != f64::INFINITY
+        && hi != f64::NEG_INFINITY
+        && above(range.lower(), Ordering::Less)
+        && above(range.upper(), Ordering::Greater)
 }
 
 /// A function by the oracle; `None` outside its domain.
@@ -80,7 +84,9 @@ impl World {
             Kind::AtMost => truth(oracle::compare(&args[0], &numbers[0]).is_le()),
             Kind::AtLeast => truth(oracle::compare(&args[0], &numbers[0]).is_ge()),
             Kind::Equals => truth(oracle::compare(&args[0], &numbers[0]).is_eq()),
-            Kind::Number | Kind::Sum => args.iter().zip(&numbers).fold(numbers[args.len()].clone(), |sum, (x, c)| sum + x * c),
+            Kind::Number | Kind::Sum => {
+                args.iter().zip(&numbers).fold(numbers[args.len()].clone(), |sum, (x, c)| sum + x * c)
+            }
             Kind::Pi => oracle::pi(),
             Kind::Product => args.iter().product(),
             Kind::Wrap => {
@@ -89,14 +95,19 @@ impl World {
                 &args[0] - turns * (oracle::pi() + oracle::pi())
             }
             Kind::Apply(function) => {
-                let is_vast = matches!(function, Func::Exp | Func::Sinh | Func::Cosh | Func::Tanh) && args[0].abs() > Q::from_integer(60.into());
+                let is_vast = matches!(function, Func::Exp | Func::Sinh | Func::Cosh | Func::Tanh)
+                    && args[0].abs() > Q::from_integer(60.into());
                 self.overflowed |= is_vast;
                 apply(function, &if is_vast { Q::zero() } else { args[0].clone() }).unwrap_or_else(|| {
                     self.left_domain = true;
-                    (self.arbitrary((function, oracle::key(&args[0])), 3) - truth(true)) * Q::from_integer(1_000_000.into())
+                    (self.arbitrary((function, oracle::key(&args[0])), 3) - truth(true))
+                        * Q::from_integer(1_000_000.into())
                 })
             }
-            kind => self.arbitrary((kind, args.iter().map(oracle::key).collect::<Vec<_>>()), if terms.sort(term).index() == 0 { 2 } else { 3 }),
+            kind => self.arbitrary(
+                (kind, args.iter().map(oracle::key).collect::<Vec<_>>()),
+                if terms.sort(term).index() == 0 { 2 } else { 3 },
+            ),
         };
         let value = oracle::trimmed(value);
         self.values.insert(term, value.clone());

@@ -7,8 +7,22 @@ use crate::number::Rat;
 use crate::term::{Term, Terms};
 
 pub const FUNCTIONS: [Func; 16] = [
-    Func::Power(2), Func::Power(3), Func::Power(4), Func::Recip, Func::Root(2), Func::Root(3), Func::Exp, Func::Log, Func::Sin,
-    Func::Cos, Func::Tan, Func::Arcsin, Func::Arctan, Func::Sinh, Func::Cosh, Func::Tanh,
+    Func::Power(2),
+    Func::Power(3),
+    Func::Power(4),
+    Func::Recip,
+    Func::Root(2),
+    Func::Root(3),
+    Func::Exp,
+    Func::Log,
+    Func::Sin,
+    Func::Cos,
+    Func::Tan,
+    Func::Arcsin,
+    Func::Arctan,
+    Func::Sinh,
+    Func::Cosh,
+    Func::Tanh,
 ];
 
 pub fn pick<T: Clone>(rng: &mut Rng, items: &[T]) -> T {
@@ -40,7 +54,11 @@ pub fn term(rng: &mut Rng, terms: &mut Terms, leaves: &[Term], depth: u32) -> Te
     match rng.u8(..5) {
         0 | 1 => {
             let second = term(rng, terms, leaves, shallower);
-            terms.combine(&[(Rat::ONE, first), (small(rng), second), (if rng.bool() { small(rng) } else { Rat::ZERO }, Term::ONE)])
+            terms.combine(&[
+                (Rat::ONE, first),
+                (small(rng), second),
+                (if rng.bool() { small(rng) } else { Rat::ZERO }, Term::ONE),
+            ])
         }
         2 => {
             let second = term(rng, terms, leaves, shallower);

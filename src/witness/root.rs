@@ -129,17 +129,7 @@ impl Root {
     pub fn enclose(&mut self, scene: Scene<'_>, bits: u32) -> Vec<Enclosure> {
         match &mut self.proof {
             Proof::SignChange { lo, hi, rising } => {
-                let sign = |x: &Rat| scene.sign(self.unknowns[0], self.equations[0], x, 2 * bits);
-                while (&*hi - &*lo).magnitude() > hi.magnitude().min(0).max(-2 * i64::from(bits)) - i64::from(bits) {
-                    // A point whose sign is in doubt may be the root, so another is tried.
-                    let cuts = [(1, 2), (3, 8), (5, 8)].into_iter().map(|(n, d)| &*lo + (&*hi - &*lo) * Rat::new(n, d));
-                    match cuts.into_iter().find_map(|cut| Some((sign(&cut)?, cut))) {
-                        None => break,
-                        Some((sign, cut)) if sign.is_eq() => (*lo, *hi) = (cut.clone(), cut),
-                        Some((sign, cut)) if sign.is_lt() == *rising => *lo = cut,
-                        Some((_, cut)) => *hi = cut,
-                    }
-                }
+                narrow(scene, self.unknowns[0], self.equations[0], [lo, hi], *rising, bits);
                 vec![Enclosure::new(lo, bits).hull(&Enclosure::new(hi, bits))]
             }
             Proof::Contraction { inverse, radii, rate, centre, estimate } => {
@@ -168,6 +158,36 @@ impl Root {
                     .collect()
             }
         }
+    }
+}
+
+/// Narrows a sign change to `bits` bits. It cuts on both sides of the secant's root, ever closer while that works, and
+/// bisects when it does not.
+fn narrow(scene: Scene<'_>, unknown: Term, equation: Term, [lo, hi]: [&mut Rat; 2], rising: bool, bits: u32) {
+    let mut gain = 2;
+    loop {
+        let (width, wanted) = (&*hi - &*lo, hi.magnitude().clamp(-2 * i64::from(bits), 0) - i64::from(bits));
+        if width.magnitude() <= wanted {
+            return;
+        }
+        let step = (width.magnitude() - gain).max(wanted - 3);
+        let precision = (hi.magnitude().max(0) - step + 64) as u32;
+        let height = |x: &Rat| scene.evaluate(&[unknown], &[Enclosure::new(x, precision)], &[equation], precision)[0].lower();
+        let guess = height(lo).zip(height(hi)).filter(|(a, b)| a != b).map(|(a, b)| &*lo + &width * &a / (a - b));
+        let beside = guess.iter().flat_map(|x| [-1, 1].map(|side| x.on_grid(step, side > 0) + Rat::power_of_two(step) * Rat::from(side)));
+        // A point whose sign is in doubt may be the root, so there is more than one to fall back on.
+        for cut in beside.chain([(1, 2), (3, 8), (5, 8)].map(|(n, d)| &*lo + &width * Rat::new(n, d))) {
+            match (*lo < cut && cut < *hi).then(|| scene.sign(unknown, equation, &cut, 2 * bits)).flatten() {
+                None => {}
+                Some(sign) if sign.is_eq() => (*lo, *hi) = (cut.clone(), cut),
+                Some(sign) if sign.is_lt() == rising => *lo = cut,
+                Some(_) => *hi = cut,
+            }
+        }
+        if &*hi - &*lo == width {
+            return;
+        }
+        gain = if (&*hi - &*lo).magnitude() <= step + 3 { 2 * gain } else { (gain / 2).max(2) };
     }
 }
 

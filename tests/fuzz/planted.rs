@@ -28,8 +28,8 @@ fn truth(rng: &mut Rng, logic: Logic, depth: u32) -> Sexp {
         }
         _ => {
             let slack = format!("1e-{}", pick(rng, &[0, 1, 3, 9, 17, 30]));
-            let (cmp, slack) =
-                pick(rng, &[("=", "0"), ("<=", "0"), (">=", "0"), ("<", &slack), (">", &format!("-{slack}"))]);
+            let negative = format!("-{slack}");
+            let (cmp, slack) = pick(rng, &[("=", "0"), ("<=", "0"), (">=", "0"), ("<", &slack), (">", &negative)]);
             let size = rng.u32(..4);
             call("holds", [atom(cmp), logic.real(rng, size), atom(slack)])
         }

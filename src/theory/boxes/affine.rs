@@ -119,7 +119,8 @@ impl Affine {
             let plain = ranges[slot].meet(computed);
             if slot >= tape.inputs
                 && !plain.is_empty()
-                && self.forms[slot].error.max(offset.width() / 2.0) > computed.width() {
+                && self.forms[slot].error.max(offset.width() / 2.0) > computed.width()
+            {
                 self.assign(slot, &[], plain, own);
                 self.local[slot] = ([0.0; 2], plain.width() / 2.0);
             }
@@ -166,7 +167,8 @@ impl Affine {
     /// First comes the share of the form's range that this rules out; `None` if that is little.
     pub fn cut(&self, slot: Slot, cmp: Cmp, sides: &[Interval]) -> Option<(f64, Vec<(f64, usize)>, Interval)> {
         let (form, sign) = (self.forms[slot], if cmp.range().hi > 0.0 { -1.0 } else { 1.0 });
-        let (mut items, mut offset) = (Vec::new(), Interval::point(sign * form.centre) + Interval::new(-form.error, form.error));
+        let (mut items, mut offset) =
+            (Vec::new(), Interval::point(sign * form.centre) + Interval::new(-form.error, form.error));
         for (symbol, slope) in self.slopes(slot).iter().map(|slope| sign * slope).enumerate() {
             match sides.get(symbol).map(|side| (side, side.middle(), side.radius_about(side.middle()))) {
                 Some((side, centre, radius)) if slope != 0.0 && (slope / radius).is_finite() => {
@@ -177,7 +179,9 @@ impl Affine {
                 _ => offset = offset + Interval::point(slope) * Interval::UNIT,
             }
         }
-        let range = items.iter().fold(Interval::point(offset.lo.max(f64::MIN)), |sum, &(c, x)| sum + Interval::point(c) * sides[x]);
+        let range = items
+            .iter()
+            .fold(Interval::point(offset.lo.max(f64::MIN)), |sum, &(c, x)| sum + Interval::point(c) * sides[x]);
         Some((range.hi / range.width(), items, offset)).filter(|cut| cut.0 > 0.1)
     }
 

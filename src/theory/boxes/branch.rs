@@ -46,7 +46,18 @@ impl Branch {
         let affine = (tape.nodes.len() * (tape.inputs + 100) <= MAX_SLOPES).then(|| Affine::new(&tape));
         let is_bound = system.constraints.iter().map(|c| system.as_bound(c).is_some()).collect();
         let (contractor, stack) = (Contractor::new(system, &tape), vec![(system.bounds(), 1.0)]);
-        Branch { tape, contractor, affine, stack, is_bound, first_widths: Vec::new(), used: 0, shaving: Some(Shaving::new(system.bounds())), visited: 0, gaps: 0 }
+        Branch {
+            tape,
+            contractor,
+            affine,
+            stack,
+            is_bound,
+            first_widths: Vec::new(),
+            used: 0,
+            shaving: Some(Shaving::new(system.bounds())),
+            visited: 0,
+            gaps: 0,
+        }
     }
 
     pub fn progress(&self) -> f64 {
@@ -82,7 +93,7 @@ impl Branch {
             (sides[input].hi, upper[input].lo) = (cut, cut);
             // The bounded half first; it is the likelier to hold a solution.
             let halves = if sides[input].lo.is_finite() { [upper, sides] } else { [sides, upper] };
- self.stack.extend(halves.map(|half| (half, share / 2.0)));
+            self.stack.extend(halves.map(|half| (half, share / 2.0)));
         } else {
             self.gaps += 1;
         }
@@ -125,8 +136,15 @@ impl Branch {
             forms.extend((side.hi < bounds.hi).then(|| (vec![(1.0, input)], Interval::point(-side.hi))));
         }
         context.limits.spend(10 * self.tape.size());
-        if let Some(affine) = &mut self.affine && affine.run(&self.tape, &sides, &mut self.contractor).is_ok() {
-            let goals = self.contractor.goals.iter().enumerate().filter(|&(row, goal)| !self.is_bound[row] && goal.1 != Cmp::Eq);
+        if let Some(affine) = &mut self.affine
+            && affine.run(&self.tape, &sides, &mut self.contractor).is_ok()
+        {
+            let goals = self
+                .contractor
+                .goals
+                .iter()
+                .enumerate()
+                .filter(|&(row, goal)| !self.is_bound[row] && goal.1 != Cmp::Eq);
             let cuts = goals.filter_map(|(row, &(slot, cmp))| Some((affine.cut(slot, cmp, &sides)?, row)));
             if let Some(((_, items, offset), row)) = cuts.max_by(|a, b| a.0.0.total_cmp(&b.0.0)) {
                 self.used |= bit(row) | self.contractor.causes[self.contractor.goals[row].0];
@@ -256,7 +274,7 @@ impl Branch {
 
     /// If moving an input one way helps every constraint that is still open, a solution can be moved to that face.
     fn drop_dimensions(&mut self, sides: &mut [Interval], context: &Context<'_>) -> bool {
-        if self.is_bound.iter().filter(|&&is_bound| !is_bound).count() > 12 || !self.visited.is_multiple_of(2)  {
+        if self.is_bound.iter().filter(|&&is_bound| !is_bound).count() > 12 || !self.visited.is_multiple_of(2) {
             return false;
         }
         context.limits.spend(self.tape.size());
@@ -321,7 +339,7 @@ impl Branch {
             .max_by(|a, b| blame[a.0].total_cmp(&blame[b.0]));
         Some(
             blamed
-                .filter(|blamed| relative(blamed.0) * 1e3 > relative(widest.0) && !self.visited.is_multiple_of(8) )
+                .filter(|blamed| relative(blamed.0) * 1e3 > relative(widest.0) && !self.visited.is_multiple_of(8))
                 .unwrap_or(widest),
         )
     }

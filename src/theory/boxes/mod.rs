@@ -139,7 +139,10 @@ impl Job {
 
     /// The share of the search tree that is closed.
     fn progress(&self) -> f64 {
-        self.searches.iter().map(|search| if let Search::Branch(branch) = &search.1 { branch.progress() } else { 0.0 }).sum()
+        self.searches
+            .iter()
+            .map(|search| if let Search::Branch(branch) = &search.1 { branch.progress() } else { 0.0 })
+            .sum()
     }
 
     /// Advances the search that has had the least work.
@@ -187,12 +190,18 @@ impl Theory for Boxes {
         }
         log::debug!(
             "boxes: {} literals, {} unknowns, {} constraints; {} boxes so far; refuted: {}",
-            literals.len(), job.system.unknowns.len(), job.system.constraints.len(), context.stats.boxes, matches!(step, Step::Refuted(..))
+            literals.len(),
+            job.system.unknowns.len(),
+            job.system.constraints.len(),
+            context.stats.boxes,
+            matches!(step, Step::Refuted(..))
         );
         let finding = match step {
             Step::Refuted(rule, used) => return Finding::Refuted(rule, job.system.support(used)),
             Step::Solved(point) => Finding::Solved(point, job.system.leaves.clone()),
-            Step::Continue | Step::Implied(_) => Finding::NotYet { is_promising: (job.progress() - progress) * HORIZON > slice as f64, implied },
+            Step::Continue | Step::Implied(_) => {
+                Finding::NotYet { is_promising: (job.progress() - progress) * HORIZON > slice as f64, implied }
+            }
             Step::Stuck => Finding::Exhausted,
         };
         // What a limit cut short is not resumed.

@@ -131,7 +131,9 @@ impl<'a> Expansion<'a> {
     #[cfg(test)]
     pub fn value_at(&self, series: &Series<'a>, h: Interval) -> Interval {
         let (log, of) = (h.apply(Func::Log), |value: &Rat| Interval::from(value));
-        let size = |s: &Scale| (of(&s.power) * log - of(&s.decay) / h - of(&s.logs) * (-log).apply(Func::Log)).apply(Func::Exp);
+        let size = |s: &Scale| {
+            (of(&s.power) * log - of(&s.decay) / h - of(&s.logs) * (-log).apply(Func::Log)).apply(Func::Exp)
+        };
         series.parts().fold(Interval::ZERO, |sum, (scale, c)| sum + c * size(scale))
     }
 

@@ -30,9 +30,14 @@ impl Shaving {
             let side = *self.sides.get(self.end / 2).filter(|_| self.slices < MAX_SLICES)?;
             let is_upper = self.end % 2 == 1;
             self.cut = side.lo + side.width() * if is_upper { 1.0 - self.share } else { self.share };
-            if self.share >= THINNEST && side.lo < self.cut && self.cut < side.hi && side.width() > 1e-6 * side.magnitude() {
+            if self.share >= THINNEST
+                && side.lo < self.cut
+                && self.cut < side.hi
+                && side.width() > 1e-6 * side.magnitude()
+            {
                 let mut slice = self.sides.clone();
-                slice[self.end / 2] = if is_upper { Interval::new(self.cut, side.hi) } else { Interval::new(side.lo, self.cut) };
+                slice[self.end / 2] =
+                    if is_upper { Interval::new(self.cut, side.hi) } else { Interval::new(side.lo, self.cut) };
                 return Some(slice);
             }
             (self.end, self.share) = (self.end + 1, 0.5);
@@ -73,7 +78,8 @@ impl Consequence {
 
     /// In terms of the literals and the leaves that the system was made from.
     pub fn translated(self, system: &System) -> (Vec<usize>, Linear) {
-        let leaf = |input: usize| system.leaves[system.leaves.partition_point(|leaf| leaf.1 < system.unknowns[input])].0;
+        let leaf =
+            |input: usize| system.leaves[system.leaves.partition_point(|leaf| leaf.1 < system.unknowns[input])].0;
         let items = self.items.into_iter().map(|(factor, input)| (leaf(input), factor)).collect();
         (system.support(self.used), Linear { items, constant: self.constant })
     }

@@ -43,18 +43,23 @@ fn plant(rng: &mut Rng, dimensions: usize) -> Option<Planted> {
         // Every part must be defined at the point, also one that a substitution would fold away.
         for part in terms.below([side], |_| true) {
             let value = terms.substitute(part, &point, &mut TermMap::default());
-            crate::term::Evaluator::new(128, []).enclose(&terms, &TermMap::default(), value, &Limits::default()).is_bounded().then_some(())?;
+            crate::term::Evaluator::new(128, [])
+                .enclose(&terms, &TermMap::default(), value, &Limits::default())
+                .is_bounded()
+                .then_some(())?;
         }
         let value = terms.substitute(side, &point, &mut TermMap::default());
         let (cmp, slack) = pick(rng, &[(Cmp::Le, 0), (Cmp::Ge, 0), (Cmp::Eq, 0), (Cmp::Lt, 1), (Cmp::Gt, -1)]);
-        let bound = terms.combine(&[(Rat::ONE, value), (Rat::from(slack) * Rat::power_of_two(-rng.i64(1..80)), Term::ONE)]);
+        let bound =
+            terms.combine(&[(Rat::ONE, value), (Rat::from(slack) * Rat::power_of_two(-rng.i64(1..80)), Term::ONE)]);
         literals.push(terms.compare(side, cmp, bound));
     }
     Some(Planted { terms, literals, variables, point })
 }
 
 fn check(terms: &Terms, literals: &[Term], options: &Options) -> Finding {
-    let context = Context { options, limits: &Limits::default(), stats: &mut Stats::default() };
+    let limits = Limits::new(&Options { work_limit: 400_000, ..Options::default() }, &Default::default());
+ let context = Context { options, limits: &limits, stats: &mut Stats::default() };
     Boxes::default().check(View { terms, literals, holds: &|_| true, slice: 150_000, context })
 }
 
@@ -63,12 +68,16 @@ fn a_planted_solution_is_never_refuted() {
     let (rng, mut solved, mut consequences) = (&mut Rng::with_seed(1), 0, 0);
     for round in 0..1600 {
         let Some(Planted { mut terms, literals, point, .. }) = plant(rng, [1, 1, 2, 3][round % 4]) else { continue };
-        let finding = check(&terms, &literals, &Options { roots: rng.bool(), normal_forms: rng.bool(), ..Options::default() });
+        let finding =
+            check(&terms, &literals, &Options { roots: rng.bool(), normal_forms: rng.bool(), ..Options::default() });
         assert!(!matches!(finding, Finding::Refuted(..)), "round {round}");
         for (_, sum) in if let Finding::NotYet { implied, .. } = &finding { &implied[..] } else { &[] } {
             let sum = terms.sum(sum.clone());
             let value = terms.substitute(sum, &point, &mut TermMap::default());
-            assert!(crate::testing::oracle::compare(&World::default().value(&terms, value), &q(&Rat::ZERO)).is_le(), "round {round}");
+            assert!(
+                crate::testing::oracle::compare(&World::default().value(&terms, value), &q(&Rat::ZERO)).is_le(),
+                "round {round}"
+            );
             consequences += 1;
         }
         solved += usize::from(matches!(finding, Finding::Solved(..)));
@@ -81,7 +90,9 @@ fn a_planted_solution_is_never_refuted() {
 fn a_refutation_names_every_literal_that_it_needs() {
     let (rng, mut rules) = (&mut Rng::with_seed(2), BTreeSet::new());
     for round in 0..1500 {
-        let Some(Planted { mut terms, mut literals, variables, .. }) = plant(rng, [1, 2, 3][round % 3]) else { continue };
+        let Some(Planted { mut terms, mut literals, variables, .. }) = plant(rng, [1, 2, 3][round % 3]) else {
+            continue;
+        };
         let x = pick(rng, &variables);
         let side = if rng.bool() { x } else { terms.product(&[x, pick(rng, &variables)]) };
         let place = rng.usize(..=literals.len());
@@ -102,22 +113,34 @@ fn affine_forms_enclose_the_value_at_each_point() {
         let variables = [(); 2].map(|()| system.terms.fresh(Sort::REAL));
         let root = term(rng, &mut system.terms, &variables, 3);
         let point = [(); 2].map(|()| small(rng).approx());
-        let sides = point.map(|x| Interval::new(x - pick(rng, &[0.0, 0.0, 1e-9, 0.01, 0.5]), x + pick(rng, &[0.0, 0.0, 1e-9, 0.01, 0.5])));
-        let mut world = World { values: variables.into_iter().zip(point.map(|x| q(&Rat::from_f64(x).unwrap()))).collect(), ..World::default() };
+        let sides = point.map(|x| {
+            Interval::new(x - pick(rng, &[0.0, 0.0, 1e-9, 0.01, 0.5]), x + pick(rng, &[0.0, 0.0, 1e-9, 0.01, 0.5]))
+        });
+        let mut world = World {
+            values: variables.into_iter().zip(point.map(|x| q(&Rat::from_f64(x).unwrap()))).collect(),
+            ..World::default()
+        };
         let value = world.value(&system.terms, root);
         if world.left_domain || world.overflowed {
             continue;
         }
         let tape = Tape::new(&mut system.terms, &TermMap::default(), &variables, &[root], &limits);
         let (mut contractor, mut affine, slot) = (Contractor::new(&system, &tape), Affine::new(&tape), tape.outputs[0]);
-        assert!(contractor.run(&tape, &mut sides.clone()).is_ok() && affine.run(&tape, &sides, &mut contractor).is_ok());
+        assert!(
+            contractor.run(&tape, &mut sides.clone()).is_ok() && affine.run(&tape, &sides, &mut contractor).is_ok()
+        );
         let noise = |i: usize| match sides.get(i).map(|side| (side.middle(), side.radius_about(side.middle()))) {
-            Some((centre, radius)) if radius > 0.0 => (Interval::point(point[i]) - Interval::point(centre)) / Interval::point(radius),
+            Some((centre, radius)) if radius > 0.0 => {
+                (Interval::point(point[i]) - Interval::point(centre)) / Interval::point(radius)
+            }
             _ => Interval::UNIT,
         };
         let form = affine.forms[slot];
         let start = Interval::point(form.centre) + Interval::new(-form.error, form.error);
-        assert!(encloses(&affine.slopes(slot).iter().enumerate().fold(start, |sum, (i, &s)| sum + Interval::point(s) * noise(i)), &value));
+        assert!(encloses(
+            &affine.slopes(slot).iter().enumerate().fold(start, |sum, (i, &s)| sum + Interval::point(s) * noise(i)),
+            &value
+        ));
         assert!(encloses(&contractor.ranges[slot], &value));
         checked += 1;
     }
@@ -131,21 +154,35 @@ fn series_give_the_sign_that_the_oracle_finds() {
     for round in 0..700 {
         let mut terms = Terms::default();
         let x = terms.fresh(Sort::REAL);
-        let (root, width, direction) = (term(rng, &mut terms, &[x], 3), Rat::power_of_two(-rng.i64(1..4)), pick(rng, &[-1, 1]));
+        let (root, width, direction) =
+            (term(rng, &mut terms, &[x], 3), Rat::power_of_two(-rng.i64(1..4)), pick(rng, &[-1, 1]));
         let centre = (rng.u8(..4) > 0).then(|| Rat::from(rng.i64(-1..=1)));
         let point = centre.clone().map(|centre| terms.number(centre));
         let tape = Tape::new(&mut terms, &TermMap::default(), &[x], &[root], &limits);
         let algebra = std::cell::RefCell::new(exact::Algebra::new(terms.clone()));
         algebra.borrow_mut().normalizer.budget = 5000;
-        let expansion = series::Expansion::new((&width).into(), rng.usize(2..5), exact::Exact::rational(&algebra, Rat::ONE), &limits);
+        let expansion = series::Expansion::new(
+            (&width).into(),
+            rng.usize(2..5),
+            exact::Exact::rational(&algebra, Rat::ONE),
+            &limits,
+        );
         let Some(series) = expansion.run(&tape, point, direction).pop().flatten() else { continue };
         for h in [Rat::ONE, Rat::new(2, 3), Rat::new(1, 5)].map(|share| share * &width * Rat::from(direction)) {
-            let mut world = World { values: [(x, q(&centre.as_ref().map_or(h.recip(), |centre| centre + &h)))].into_iter().collect(), ..World::default() };
+            let mut world = World {
+                values: [(x, q(&centre.as_ref().map_or(h.recip(), |centre| centre + &h)))].into_iter().collect(),
+                ..World::default()
+            };
             let value = world.value(&terms, root);
             if !world.left_domain && !world.overflowed {
                 assert!(encloses(&expansion.value_at(&series, (&h.abs()).into()), &value), "round {round}");
                 let sign = value.cmp(&q(&Rat::ZERO));
-                assert!([Cmp::Lt, Cmp::Gt].iter().all(|cmp| !(cmp.accepts(sign) && cmp.excludes(expansion.relative(&series)))) || encloses(&Interval::ZERO, &value));
+                assert!(
+                    [Cmp::Lt, Cmp::Gt]
+                        .iter()
+                        .all(|cmp| !(cmp.accepts(sign) && cmp.excludes(expansion.relative(&series))))
+                        || encloses(&Interval::ZERO, &value)
+                );
                 decided += usize::from(!expansion.relative(&series).contains(0.0));
             }
         }

@@ -26,7 +26,13 @@ impl Relaxation for Spurious {
 
 /// The values at which a variable is tried: the point's, the guards' ends and middles, and multiples of pi.
 fn trial_values(rng: &mut Rng, terms: &Terms, lemma: &Lemma, variable: Term, at: &Rat) -> Vec<Q> {
-    let mut values = vec![q(at), q(&argument(rng)), q(&small(rng)), q(&(at + small(rng) * Rat::new(1, 64))), oracle::pi() * q(&Rat::new(rng.i64(-4..=4), 2))];
+    let mut values = vec![
+        q(at),
+        q(&argument(rng)),
+        q(&small(rng)),
+        q(&(at + small(rng) * Rat::new(1, 64))),
+        oracle::pi() * q(&Rat::new(rng.i64(-4..=4), 2)),
+    ];
     for (side, _, bound) in lemma.literals.iter().filter_map(|&literal| terms.comparison(literal)) {
         match (terms.args(side), terms.numbers(side)) {
             _ if side == variable => values.extend([q(bound), q(&((bound + at) * Rat::new(1, 2)))]),
@@ -38,10 +44,15 @@ fn trial_values(rng: &mut Rng, terms: &Terms, lemma: &Lemma, variable: Term, at:
 }
 
 /// Refines at made-up points, checks each lemma, and returns the rules seen.
-fn refine_and_check(seed: u64, rounds: usize, build: impl Fn(&mut Rng, &mut Terms, &[Term]) -> Vec<Term>) -> BTreeSet<Rule> {
+fn refine_and_check(
+    seed: u64,
+    rounds: usize,
+    build: impl Fn(&mut Rng, &mut Terms, &[Term]) -> Vec<Term>,
+) -> BTreeSet<Rule> {
     let (rng, limits, mut rules) = (&mut Rng::with_seed(seed), Limits::default(), BTreeSet::new());
     for _ in 0..rounds {
-        let (mut terms, mut linearizer, mut lemmas) = (Terms::default(), Linearizer { precision: 40, ..Linearizer::default() }, Vec::new());
+        let (mut terms, mut linearizer, mut lemmas) =
+            (Terms::default(), Linearizer { precision: 40, ..Linearizer::default() }, Vec::new());
         let variables = [(); 3].map(|()| terms.fresh(Sort::REAL));
         let relevant = build(rng, &mut terms, &variables);
         let mut point = Spurious(variables.iter().map(|&x| (x, argument(rng))).collect(), TermMap::default());
@@ -57,21 +68,41 @@ fn refine_and_check(seed: u64, rounds: usize, build: impl Fn(&mut Rng, &mut Term
         for &term in &relevant {
             lemmas.extend(linearizer.register(&mut terms, term).1);
             let exact = Rat::from_f64(num_traits::ToPrimitive::to_f64(&world.value(&terms, term)).unwrap()).unwrap();
-            point.0.entry(term).or_insert(if rng.u8(..4) == 0 { small(rng) } else { exact + small(rng) * Rat::power_of_two(-rng.i64(0..30)) });
+            point.0.entry(term).or_insert(if rng.u8(..4) == 0 {
+                small(rng)
+            } else {
+                exact + small(rng) * Rat::power_of_two(-rng.i64(0..30))
+            });
             linearizer.excursions.insert(term, rng.u32(..4));
         }
         let partial = (rng.u8(..3) == 0).then_some(9);
-        lemmas.extend(linearizer.check(View { terms: &mut terms, point: &point, relevant: &relevant, partial, limits: &limits }));
+        lemmas.extend(linearizer.check(View {
+            terms: &mut terms,
+            point: &point,
+            relevant: &relevant,
+            partial,
+            limits: &limits,
+        }));
         for lemma in lemmas {
             rules.insert(lemma.rule);
             let choices = variables.map(|x| trial_values(rng, &terms, &lemma, x, &point.0[&x]));
             for trial in 0..choices[0].len() + 3 {
                 let mut values: Vec<Q> = choices.iter().map(|values| pick(rng, values)).collect();
                 values[0] = choices[0].get(trial).unwrap_or(&values[1]).clone();
-                let mut world = World { values: variables.into_iter().zip(values.clone()).collect(), salt: rng.u64(..), ..World::default() };
+                let mut world = World {
+                    values: variables.into_iter().zip(values.clone()).collect(),
+                    salt: rng.u64(..),
+                    ..World::default()
+                };
                 let holds = lemma.literals.iter().any(|&literal| world.holds(&terms, literal));
-                let text = |&literal| crate::term::Printer { terms: &terms, syntax: &Default::default() }.text(literal, 999);
-                assert!(holds || world.overflowed, "{:?} {:?} fails at {values:?}", lemma.rule, lemma.literals.iter().map(text).collect::<Vec<_>>());
+                let text =
+                    |&literal| crate::term::Printer { terms: &terms, syntax: &Default::default() }.text(literal, 999);
+                assert!(
+                    holds || world.overflowed,
+                    "{:?} {:?} fails at {values:?}",
+                    lemma.rule,
+                    lemma.literals.iter().map(text).collect::<Vec<_>>()
+                );
             }
         }
     }
@@ -84,12 +115,17 @@ fn lemmas_about_functions_are_valid() {
         let function = pick(rng, &FUNCTIONS);
         variables[..rng.usize(1..3)].iter().map(|&x| terms.apply(function, x)).collect()
     });
-    assert!(rules.is_superset(&[Rule::Axiom, Rule::Tangent, Rule::Secant, Rule::Cell, Rule::Monotone].into()), "{rules:?}");
+    assert!(
+        rules.is_superset(&[Rule::Axiom, Rule::Tangent, Rule::Secant, Rule::Cell, Rule::Monotone].into()),
+        "{rules:?}"
+    );
 }
 
 #[test]
 fn lemmas_about_periods_and_pi_are_valid() {
-    let rules = refine_and_check(2, 120, |rng, terms, variables| vec![terms.apply(pick(rng, &[Func::Sin, Func::Cos]), variables[0]), Term::PI]);
+    let rules = refine_and_check(2, 120, |rng, terms, variables| {
+        vec![terms.apply(pick(rng, &[Func::Sin, Func::Cos]), variables[0]), Term::PI]
+    });
     assert!(rules.is_superset(&[Rule::Shift, Rule::Pi].into()), "{rules:?}");
 }
 
