@@ -4,11 +4,12 @@ use crate::control::Limits;
 use crate::number::Rat;
 use crate::term::{Kind, Linear, Sort, Term, TermMap, TermSet, Terms};
 
-/// A real variable is replaced by a sum of at most this many terms, so that rows stay sparse.
+/// A real variable is replaced by a sum of at most this many terms, so that rows stay sparse. One that occurs in just
+/// one other place adds nothing to the formula, so a long chain of those is halved in each round.
 const MAX_SUM: usize = 6;
 /// The longest number that a chain of substitutions may build up, in bits.
 const MAX_BITS: usize = 512;
-const MAX_ROUNDS: usize = 8;
+const MAX_ROUNDS: usize = 24;
 
 #[derive(Clone, Default)]
 pub struct Substitution {
@@ -44,7 +45,11 @@ impl Substitution {
             }
             // The nonlinear engines want a variable to stay one, with its bounds and its defining equation.
             let aliases_only = facts.iter().any(|&fact| terms.is_nonlinear(fact));
-            let mut finder = Finder { used: TermSet::default(), sizes: TermMap::default(), aliases_only };
+            let mut occurrences = TermMap::default();
+            for term in terms.below(facts.iter().copied().filter(|_| round > 0 && !aliases_only), |_| true) {
+                terms.args(term).iter().for_each(|&arg| *occurrences.entry(arg).or_default() += 1);
+            }
+            let mut finder = Finder { used: TermSet::default(), sizes: TermMap::default(), occurrences, aliases_only };
             let before = self.definitions.len();
             facts.retain(|&fact| {
                 let found = finder
@@ -66,6 +71,8 @@ struct Finder {
     used: TermSet,
     /// For each defined real variable, how many terms and how many bits it stands for.
     sizes: TermMap<(usize, usize)>,
+    /// Empty in the first round, which is often the only one.
+    occurrences: TermMap<u32>,
     aliases_only: bool,
 }
 
@@ -101,13 +108,17 @@ impl Finder {
                 let count = sum.items.iter().map(|item| size(&item.0).0).sum::<usize>() - 1;
                 let bits = sum.items.iter().map(|item| size(&item.0).1 + item.1.bits() - 1).max()?;
                 let is_alias = count <= 1 && sum.items.iter().all(|item| matches!(terms.kind(item.0), Kind::Var(_)));
-                if count > MAX_SUM || bits > MAX_BITS || (self.aliases_only && !is_alias) {
+                if count > MAX_SUM.max(2 * sum.items.len()) || bits > MAX_BITS || (self.aliases_only && !is_alias) {
                     return None;
                 }
-                sum.items.iter().find(|item| is_variable(terms, item.0) && !self.used.contains(&item.0))?;
+                let is_rare = |term| self.occurrences.get(&term).is_some_and(|&count| count <= 2);
+                let mut candidates: Vec<usize> = (0..sum.items.len()).collect();
+                candidates.retain(|&place| {
+                    is_variable(terms, sum.items[place].0) && (count <= MAX_SUM || is_rare(sum.items[place].0))
+                });
+                candidates.iter().find(|&&place| !self.used.contains(&sum.items[place].0))?;
                 self.mark(terms, sum.items.iter().flat_map(|item| terms.args(item.0)).copied());
-                let candidates = (0..sum.items.len())
-                    .filter(|&i| is_variable(terms, sum.items[i].0) && !self.used.contains(&sum.items[i].0));
+                let candidates = candidates.into_iter().filter(|&place| !self.used.contains(&sum.items[place].0));
                 let place = candidates.max_by_key(|&place| sum.items[place].1.abs().is_one())?;
                 let (variable, factor) = sum.items.remove(place);
                 self.mark(terms, sum.items.iter().map(|item| item.0));

@@ -25,6 +25,8 @@ use crate::witness::Point;
 const GRANT: u64 = 60_000;
 /// The least work that is worth starting on.
 const MIN_SLICE: u64 = 20_000;
+/// From this many terms on, a formula is simulated before the search starts.
+const LARGE: usize = 1000;
 /// How often an assignment that no engine can decide is worked on before it is set aside.
 const MAX_STALLS: u32 = 10;
 /// How many assignments are set aside before the query is.
@@ -117,6 +119,12 @@ impl Core {
         accounts[Engine::Grid as usize].spent = self.limits.work();
         self.nonlinear.unfinished = None;
         self.query.switch = Some(self.new_switch(sat));
+        // Before the simplex sees a long unrolling, on which its rows fill in.
+        if self.options.witness && self.terms.count() > LARGE {
+            self.nonlinear.bonus = 150 * self.terms.count() as u64;
+            self.charge(Engine::Witness, |core| (core.hunt_by_simulation(), false));
+            self.nonlinear.bonus = 0;
+        }
     }
 
     /// How much work an engine may do now.

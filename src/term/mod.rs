@@ -24,3 +24,8 @@ pub use print::{Printer, quoted};
 pub use store::{Head, Kind, Term, TermMap, TermSet, Terms};
 pub use syntax::{Expr, Mark, Op, Sort, Symbol, Syntax};
 pub use tape::{Node, Slot, Tape};
+
+/// Widens a stored hash, as a table reads both its lowest and its highest bits.
+fn spread(hash: u32) -> u64 {
+    u64::from(hash).wrapping_mul(0x9e37_79b9_0000_0001)
+}

@@ -255,7 +255,8 @@ impl Normalizer {
         let argument = x.to_term(terms);
         let (applied, opposite) = (terms.apply(function, argument), terms.scale(Rat::MINUS_ONE, argument));
         let (factor, rest) = terms.as_multiple(applied);
-        let is_same = |arg| (arg == argument && factor.is_one()) || (arg == opposite && function.shape().parity.is_some());
+        let is_same =
+            |arg| (arg == argument && factor.is_one()) || (arg == opposite && function.shape().parity.is_some());
         if terms.kind(rest) != Kind::Apply(function) || !is_same(terms.arg(rest)) {
             // Simplified: to a number, to another application, or to a part of the argument.
             self.nesting += 1;

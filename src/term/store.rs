@@ -10,7 +10,7 @@ use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::{Builtin, Linear, Sort, Symbol};
+use super::{Builtin, Linear, Sort, Symbol, spread};
 use crate::function::Func;
 use crate::number::Rat;
 
@@ -185,7 +185,6 @@ impl Terms {
 
     pub(super) fn make(&mut self, kind: Kind, sort: Sort, args: &[Term], numbers: &[Rat]) -> Term {
         let hash = FxBuildHasher.hash_one((kind, args, numbers)) as u32;
-        let spread = |hash: u32| u64::from(hash).wrapping_mul(0x9e37_79b9_0000_0001);
         let same = |&(other, t): &(u32, Term)| {
             other == hash
                 && self.kind(t) == kind

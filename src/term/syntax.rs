@@ -8,7 +8,7 @@ use std::hash::BuildHasher;
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::Builtin;
+use super::{Builtin, spread};
 use crate::number::Rat;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
@@ -88,7 +88,8 @@ pub struct Declaration {
 pub struct Syntax {
     nodes: Vec<Node>,
     args: Vec<Expr>,
-    table: HashTable<Expr>,
+    /// With each hash, which saves a look at the node on most probes.
+    table: HashTable<(u32, Expr)>,
     numbers: Vec<Rat>,
     number_index: FxHashMap<Rat, u32>,
     symbols: Vec<Declaration>,
@@ -232,9 +233,11 @@ impl Syntax {
 
     /// Builds an expression that is known to be well sorted.
     pub fn make(&mut self, op: Op, sort: Sort, args: &[Expr]) -> Expr {
-        let hash = FxBuildHasher.hash_one((op, args));
-        let same = |&e: &Expr| self.op(e) == op && self.args(e) == args && self.sort(e) == sort;
-        if let Some(&expr) = self.table.find(hash, same) {
+        let hash = FxBuildHasher.hash_one((op, args)) as u32;
+        let same = |&(other, e): &(u32, Expr)| {
+            other == hash && self.op(e) == op && self.args(e) == args && self.sort(e) == sort
+        };
+        if let Some(&(_, expr)) = self.table.find(spread(hash), same) {
             return expr;
         }
         let mut has_parameter = matches!(op, Op::Parameter(_));
@@ -246,11 +249,7 @@ impl Syntax {
         let (expr, start) = (Expr(self.nodes.len() as u32), self.args.len() as u32);
         self.nodes.push(Node { op, sort, start, len: args.len() as u32, uses: 0, has_parameter });
         self.args.extend_from_slice(args);
-        let (nodes, all) = (&self.nodes, &self.args);
-        self.table.insert_unique(hash, expr, |e| {
-            let node = &nodes[e.index()];
-            FxBuildHasher.hash_one((node.op, &all[node.start as usize..][..node.len as usize]))
-        });
+        self.table.insert_unique(spread(hash), (hash, expr), |&(hash, _)| spread(hash));
         expr
     }
 
@@ -293,8 +292,8 @@ impl Syntax {
     /// Drops everything that was made or declared since `mark`.
     pub fn truncate(&mut self, mark: Mark) {
         for expr in (mark.nodes as u32..self.nodes.len() as u32).map(Expr) {
-            let hash = FxBuildHasher.hash_one((self.op(expr), self.args(expr)));
-            if let Ok(entry) = self.table.find_entry(hash, |&other| other == expr) {
+            let hash = FxBuildHasher.hash_one((self.op(expr), self.args(expr))) as u32;
+            if let Ok(entry) = self.table.find_entry(spread(hash), |other| other.1 == expr) {
                 entry.remove();
             }
         }

@@ -172,9 +172,12 @@ fn narrow(scene: Scene<'_>, unknown: Term, equation: Term, [lo, hi]: [&mut Rat; 
         }
         let step = (width.magnitude() - gain).max(wanted - 3);
         let precision = (hi.magnitude().max(0) - step + 64) as u32;
-        let height = |x: &Rat| scene.evaluate(&[unknown], &[Enclosure::new(x, precision)], &[equation], precision)[0].lower();
+        let height =
+            |x: &Rat| scene.evaluate(&[unknown], &[Enclosure::new(x, precision)], &[equation], precision)[0].lower();
         let guess = height(lo).zip(height(hi)).filter(|(a, b)| a != b).map(|(a, b)| &*lo + &width * &a / (a - b));
-        let beside = guess.iter().flat_map(|x| [-1, 1].map(|side| x.on_grid(step, side > 0) + Rat::power_of_two(step) * Rat::from(side)));
+        let beside = guess
+            .iter()
+            .flat_map(|x| [-1, 1].map(|side| x.on_grid(step, side > 0) + Rat::power_of_two(step) * Rat::from(side)));
         // A point whose sign is in doubt may be the root, so there is more than one to fall back on.
         for cut in beside.chain([(1, 2), (3, 8), (5, 8)].map(|(n, d)| &*lo + &width * Rat::new(n, d))) {
             match (*lo < cut && cut < *hi).then(|| scene.sign(unknown, equation, &cut, 2 * bits)).flatten() {

@@ -59,7 +59,7 @@ fn plant(rng: &mut Rng, dimensions: usize) -> Option<Planted> {
 
 fn check(terms: &Terms, literals: &[Term], options: &Options) -> Finding {
     let limits = Limits::new(&Options { work_limit: 400_000, ..Options::default() }, &Default::default());
- let context = Context { options, limits: &limits, stats: &mut Stats::default() };
+    let context = Context { options, limits: &limits, stats: &mut Stats::default() };
     Boxes::default().check(View { terms, literals, holds: &|_| true, slice: 150_000, context })
 }
 
