@@ -94,7 +94,6 @@ fn race(
         (0..jobs).map(|_| scope.spawn(work)).collect::<Vec<_>>().into_iter().try_for_each(|job| job.join().unwrap())
     })?;
     bar.finish_and_clear();
-    drop(tasks);
     Ok(table)
 }
 

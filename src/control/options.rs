@@ -166,7 +166,7 @@ options! {
         /// Repeated departures from the basis in one check before Bland's rule takes over
         bland_after: u64 = 1000, in 0..=1_000_000u64;
         /// Uses of a congruence in conflicts before it becomes a lemma; 0 is never
-        ackermann_after: u64 = 100, in 0..=1_000_000u64;
+        ackermann_after: u64 = 400, in 0..=1_000_000u64;
         /// Most terms refined in one round on a partial assignment
         eager_terms: u64 = 4, in 1..=10_000u64;
         /// Work for eager refinement, in percent of the Boolean and linear search

@@ -5,6 +5,8 @@ use std::collections::VecDeque;
 use super::*;
 use crate::theory::Trail;
 
+type Surprise = fn(Lit) -> Vec<Vec<Lit>>;
+
 /// The theory "no two of these are true", by propagation or by clauses at full assignments.
 #[derive(Default)]
 struct Exclusion {
@@ -14,7 +16,7 @@ struct Exclusion {
     causes: rustc_hash::FxHashMap<Lit, Lit>,
     queue: VecDeque<Vec<Lit>>,
     /// At the next full assignment: make a variable, and these clauses with it.
-    surprises: Vec<fn(Lit) -> Vec<Vec<Lit>>>,
+    surprises: Vec<Surprise>,
     rejects: bool,
     panics: bool,
     models: Vec<Vec<Lit>>,

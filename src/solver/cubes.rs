@@ -97,13 +97,13 @@ fn constant(syntax: &Syntax, expr: Expr) -> Option<Rat> {
 fn facts(syntax: &Syntax, formulas: &[Expr]) -> Vec<(Expr, bool)> {
     let (mut facts, mut pending) = (BTreeMap::new(), Vec::from_iter(formulas.iter().map(|&formula| (formula, true))));
     while let Some((expr, truth)) = pending.pop() {
-        let args = syntax.args(expr).iter().enumerate();
+        let args = syntax.args(expr).iter();
         match (syntax.op(expr), truth) {
             _ if facts.insert(expr, truth).is_some() => {}
-            (Op::And, true) | (Op::Or, false) => pending.extend(args.map(|(_, &arg)| (arg, truth))),
-            (Op::Not, _) => pending.extend(args.map(|(_, &arg)| (arg, !truth))),
+            (Op::And, true) | (Op::Or, false) => pending.extend(args.map(|&arg| (arg, truth))),
+            (Op::Not, _) => pending.extend(args.map(|&arg| (arg, !truth))),
             (Op::Implies, false) => {
-                pending.extend(args.map(|(place, &arg)| (arg, place + 1 < syntax.args(expr).len())))
+                pending.extend(args.enumerate().map(|(place, &arg)| (arg, place + 1 < syntax.args(expr).len())))
             }
             _ => {}
         }

@@ -54,6 +54,8 @@ pub struct Engine {
     taken: usize,
     /// What they became, each with the place of the last assertion that it came from.
     formulas: Vec<(usize, Term)>,
+    /// Permanent facts that are still to be encoded, last first.
+    permanent: Vec<Term>,
     groups: Vec<Group>,
     garbage: usize,
     stats: Stats,
@@ -69,6 +71,7 @@ impl Engine {
             substitution: Substitution::default(),
             taken: 0,
             formulas: Vec::new(),
+            permanent: Vec::new(),
             groups: Vec::new(),
             garbage: 0,
             stats: Stats::default(),
@@ -117,21 +120,30 @@ impl Engine {
     }
 
     /// Takes in the new assertions. Past the limits it may leave some for later.
-    fn take(&mut self, query: Query<'_>, limits: &Limits) {
-        while let Some(first) = query.assertions.get(self.taken).filter(|_| !limits.is_over()) {
-            let (is_permanent, rest) =
-                (|a: &&Assertion| a.level == 0 && !a.is_tracked, &query.assertions[self.taken..]);
-            let batch = &rest[..rest.iter().take_while(is_permanent).count().max(1)];
+    fn take(&mut self, query: Query<'_>, limits: &Limits) -> Option<()> {
+        let is_permanent = |assertion: &&Assertion| assertion.level == 0 && !assertion.is_tracked;
+        loop {
+            while let Some(fact) = self.permanent.pop_if(|_| !limits.is_over()) {
+                self.add(self.taken - 1, fact, None);
+            }
+            let rest = &query.assertions[self.taken..];
+            let (first, count) =
+                (rest.first().filter(|_| !limits.is_over())?, rest.iter().take_while(is_permanent).count());
             let (terms, is_used) = self.search.terms_mut();
-            let mut facts: Vec<Term> =
-                batch.iter().map(|a| self.lowering.assertion(query.syntax, terms, a.expr)).collect();
-            if is_permanent(&first) && self.options.substitute {
+            let lower =
+                |a: &Assertion| (!limits.is_over()).then(|| self.lowering.assertion(query.syntax, terms, a.expr));
+            let mut facts = rest[..count.max(1)].iter().map(lower).collect::<Option<Vec<Term>>>()?;
+            if count > 0 && self.options.substitute {
                 facts = self.substitution.extend(terms, facts, |variable| !is_used(variable), limits);
             }
             drop(is_used);
-            let switch = (!is_permanent(&first)).then(|| self.switch_for(first));
-            self.taken += batch.len();
-            facts.into_iter().for_each(|fact| self.add(self.taken - 1, fact, switch));
+            if count == 0 {
+                let switch = self.switch_for(first);
+                self.add(self.taken, facts[0], Some(switch));
+            } else {
+                self.permanent.extend(facts.into_iter().rev());
+            }
+            self.taken += count.max(1);
         }
     }
 

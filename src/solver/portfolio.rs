@@ -12,7 +12,8 @@ pub fn variant(options: &Options, job: usize) -> Options {
     let mut options = Options { seed: options.seed.wrapping_add(job as u64), ..options.clone() };
     if job % 2 == 1 {
         options.sat_mode = if options.sat_mode == 2 { 1 } else { 2 };
-        options.row_propagation = if options.row_propagation == 0 { 30 } else { 0 };
+        options.ackermann_after = 6;
+        options.sat_inprocessing = false;
         (options.box_share, options.witness_share) = (options.box_share * 5, options.witness_share * 5);
         options.refine = if options.refine == Refine::Eager { Refine::Lazy } else { options.refine };
     }

@@ -86,8 +86,10 @@ fn lowering_keeps_values_under_both_domain_rules() {
     assert!(defined > 700);
 }
 
+type Sample = (Terms, Term, [Term; 2], [Rat; 2], World);
+
 /// A random term with its variables and its value, if it is defined.
-fn sample(rng: &mut Rng) -> Option<(Terms, Term, [Term; 2], [Rat; 2], World)> {
+fn sample(rng: &mut Rng) -> Option<Sample> {
     let (mut terms, mut world, point) = (Terms::default(), World::default(), [small(rng), small(rng)]);
     let variables = [(); 2].map(|()| terms.fresh(Sort::REAL));
     world.values.extend(variables.into_iter().zip(point.iter().map(q)));

@@ -7,6 +7,8 @@ mod point;
 mod proof;
 mod root;
 mod simulate;
+#[cfg(test)]
+mod tests;
 
 pub use descent::Descent;
 pub use model::{Model, Source};

@@ -30,6 +30,9 @@ pub struct Form {
 /// A slot is within `offset` of the sum of these multiples of others.
 type Parts = SmallVec<[(Interval, Slot); 4]>;
 
+/// Multiples of inputs.
+pub type Factors = Vec<(f64, usize)>;
+
 pub struct Affine {
     pub symbols: usize,
     /// One for each slot, and one more for a combination.
@@ -165,7 +168,7 @@ impl Affine {
 
     /// What `slot cmp 0` implies on the box, as `sum of factor * input + offset <= 0` for some number in the offset.
     /// First comes the share of the form's range that this rules out; `None` if that is little.
-    pub fn cut(&self, slot: Slot, cmp: Cmp, sides: &[Interval]) -> Option<(f64, Vec<(f64, usize)>, Interval)> {
+    pub fn cut(&self, slot: Slot, cmp: Cmp, sides: &[Interval]) -> Option<(f64, Factors, Interval)> {
         let (form, sign) = (self.forms[slot], if cmp.range().hi > 0.0 { -1.0 } else { 1.0 });
         let (mut items, mut offset) =
             (Vec::new(), Interval::point(sign * form.centre) + Interval::new(-form.error, form.error));

@@ -325,7 +325,7 @@ impl Branch {
             } else {
                 size.copysign(side.lo + side.hi)
             };
-            (side.lo < cut && cut < side.hi && side.width() > 1e-13 * large.min(1e300).max(1e-3) && cut.abs() < 1e100)
+            (side.lo < cut && cut < side.hi && side.width() > 1e-13 * large.clamp(1e-3, 1e300) && cut.abs() < 1e100)
                 .then_some(cut)
         };
         let cuts = || sides.iter().enumerate().filter_map(|(input, &side)| Some((input, cut(side)?)));

@@ -6,7 +6,7 @@ use super::affine::Affine;
 use super::contract::Contractor;
 use super::*;
 use crate::function::Cmp;
-use crate::number::{Interval, Rat};
+use crate::number::{Bounds, Interval, Rat};
 use crate::term::{Sort, Tape, TermMap};
 use crate::testing::random::{pick, small, term};
 use crate::testing::{World, encloses, q};
@@ -188,4 +188,31 @@ fn series_give_the_sign_that_the_oracle_finds() {
         }
     }
     assert!(decided > 400, "{decided}");
+}
+
+#[test]
+fn taylor_forms_of_every_order_enclose_the_value() {
+    let (rng, limits, mut checked) = (&mut Rng::with_seed(5), Limits::default(), 0);
+    for _ in 0..300 {
+        let mut terms = Terms::default();
+        let x = terms.fresh(Sort::REAL);
+        let (root, centre, offset) =
+            (term(rng, &mut terms, &[x], 3), small(rng), Rat::new(pick(rng, &[-1, 1]), rng.i64(4..40)));
+        let tape = Tape::new(&mut terms, &TermMap::default(), &[x], &[root], &limits);
+        let mut constant =
+            |term| crate::term::Evaluator::new(96, []).enclose(&terms, &TermMap::default(), term, &limits).interval();
+        let (near, far) = (Interval::from(&centre), Interval::from(&(&centre + &offset)));
+        let [at_centre, whole] =
+            [near, near.join(far)].map(|x| taylor::jets(&tape, &x, 5, &mut constant).swap_remove(tape.outputs[0]));
+        let (Some(at_centre), Some(whole)) = (at_centre, whole) else { continue };
+        let mut world = World { values: [(x, q(&(centre + &offset)))].into_iter().collect(), ..World::default() };
+        let value = world.value(&terms, root);
+        assert!(
+            world.overflowed
+                || world.left_domain
+                || taylor::forms(&at_centre, &whole, &(&offset).into()).all(|form| encloses(&form, &value))
+        );
+        checked += 1;
+    }
+    assert!(checked > 100);
 }

@@ -62,9 +62,9 @@ impl Round<'_> {
         // McCormick: a corner of the asserted bounds, if its plane closes a good part of the gap.
         let (x_bounds, y_bounds) = (self.bounds(x), self.bounds(y));
         let allowed = &gap * if self.is_partial { Rat::new(15, 16) } else { Rat::new(1, 2) };
-        for side in 0..2 {
+        for (side, x_bound) in x_bounds.iter().enumerate() {
             let other = if too_low { side } else { 1 - side };
-            if let (Some(p), Some(q)) = (&x_bounds[side], &y_bounds[other])
+            if let (Some(p), Some(q)) = (x_bound, &y_bounds[other])
                 && ((&a - p) * (&b - q)).abs() <= allowed
             {
                 return self.plane(z, [x, y], [p, q], [side == 0, other == 0]);
