@@ -168,9 +168,11 @@ options! {
         /// Uses of a congruence in conflicts before it becomes a lemma; 0 is never
         ackermann_after: u64 = 400, in 0..=1_000_000u64;
         /// Most terms refined in one round on a partial assignment
-        eager_terms: u64 = 4, in 1..=10_000u64;
+        eager_terms: u64 = 2, in 1..=10_000u64;
+        /// Eager lemmas earned by a conflict that one took part in, and by each lemma needed at a full assignment
+        eager_reward: f64 = 1.0, in 0.0..=1000.0;
         /// Work for eager refinement, in percent of the Boolean and linear search
-        eager_share: u64 = 20, in 1..=10_000u64;
+        eager_share: u64 = 60, in 1..=10_000u64;
         /// Work for boxes, in percent of the Boolean and linear search
         box_share: u64 = 200, in 1..=10_000u64;
         /// Work for the search for a solution, in percent of the Boolean and linear search

@@ -84,6 +84,9 @@ impl Core {
     }
 
     pub(super) fn refute(&mut self, conflict: Conflict) {
+        if conflict.rule == Rule::Farkas {
+            self.reward_eager_lemmas(&conflict.literals);
+        }
         let mut clause = conflict.literals;
         clause.iter_mut().for_each(|lit| *lit = !*lit);
         self.learn(conflict.rule, &clause, None);

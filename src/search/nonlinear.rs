@@ -25,6 +25,8 @@ use crate::witness::Point;
 const GRANT: u64 = 60_000;
 /// The least work that is worth starting on.
 const MIN_SLICE: u64 = 20_000;
+/// How many lemmas may be added on partial assignments before any has proved useful.
+const FIRST_ALLOWANCE: f64 = 8.0;
 /// From this many terms on, a formula is simulated before the search starts.
 const LARGE: usize = 1000;
 /// How often an assignment that no engine can decide is worked on before it is set aside.
@@ -60,19 +62,34 @@ pub struct Nonlinear {
     bonus: u64,
     /// The lemmas sent on partial assignments. Their literals may still be open, so the point can violate them again.
     sent: FxHashSet<Vec<Term>>,
+    /// The claims of those lemmas, and how many more may be sent. Each conflict with such a claim earns more.
+    eager_claims: FxHashSet<Lit>,
+    allowance: f64,
     /// The last full assignment that the boxes have not finished with. They go on with it while the search is elsewhere.
     unfinished: Option<Relevant>,
     set_aside: u32,
     next_report: u64,
 }
 
-impl Relaxation for Solution<'_> {
+/// The simplex point, with the ranges that interval propagation has just found.
+struct Abstraction<'a>(Solution<'a>, &'a Intervals);
+
+impl Relaxation for Abstraction<'_> {
     fn value(&self, terms: &Terms, term: Term) -> Rat {
-        Solution::value(self, terms, term)
+        self.0.value(terms, term)
     }
 
-    fn bounds(&self, side: Term) -> [Option<Rat>; 2] {
-        [LOWER, UPPER].map(|end| self.lra.bound(side, end).map(|bound| bound.value.real.clone()))
+    /// An asserted bound is a ready-made guard, so it is taken unless the propagated one is much better.
+    fn bounds(&self, terms: &Terms, side: Term) -> [Option<Rat>; 2] {
+        let (asserted, at) =
+            ([LOWER, UPPER].map(|end| Some(self.0.lra.bound(side, end)?.value.real.clone())), self.value(terms, side));
+        let Some(derived) = self.1.rounded_range(side).filter(|[lo, hi]| *lo <= at && at <= *hi) else {
+            return asserted;
+        };
+        let slack = (&derived[UPPER] - &derived[LOWER]) * Rat::new(1, 2);
+        [LOWER, UPPER].map(|end| {
+            asserted[end].clone().filter(|bound| (bound - &derived[end]).abs() <= slack).or(Some(derived[end].clone()))
+        })
     }
 }
 
@@ -88,6 +105,8 @@ impl Nonlinear {
             accounts: Default::default(),
             bonus: 0,
             sent: FxHashSet::default(),
+            eager_claims: FxHashSet::default(),
+            allowance: 0.0,
             unfinished: None,
             set_aside: 0,
             next_report: 0,
@@ -117,7 +136,7 @@ impl Core {
         hunt.start_query();
         (*accounts, *bonus, *set_aside) = (Default::default(), 0, 0);
         accounts[Engine::Grid as usize].spent = self.limits.work();
-        self.nonlinear.unfinished = None;
+        (self.nonlinear.unfinished, self.nonlinear.allowance) = (None, FIRST_ALLOWANCE);
         self.query.switch = Some(self.new_switch(sat));
         // Before the simplex sees a long unrolling, on which its rows fill in.
         if self.options.witness && self.terms.count() > LARGE {
@@ -176,7 +195,7 @@ impl Core {
         self.stats.eager_rounds += 1;
         self.charge(Engine::Eager, |core| {
             let result = core.nonlinear.intervals.check(&core.lra, &core.limits);
-            if result.is_ok() {
+            if result.is_ok() && core.nonlinear.allowance >= 1.0 {
                 core.add_eager_lemmas(sat);
             }
             let is_conflict = result.is_err();
@@ -196,8 +215,18 @@ impl Core {
         self.limits.spend(trail.len() + self.lra.size());
         for lemma in self.linearize(&relevant, Some(self.options.eager_terms as usize)) {
             if self.nonlinear.sent.insert(lemma.literals.clone()) {
+                let claim = lemma.literals[lemma.literals.len() - 1];
                 self.add_lemma(sat, lemma);
+                self.nonlinear.eager_claims.extend(self.encoding.find(claim));
+                self.nonlinear.allowance -= 1.0;
             }
+        }
+    }
+
+    /// Every cut makes later pivots dearer, so eager ones are paid for by the conflicts in which they take part.
+    pub(super) fn reward_eager_lemmas(&mut self, conflict: &[Lit]) {
+        if self.nonlinear.is_present && conflict.iter().any(|lit| self.nonlinear.eager_claims.contains(lit)) {
+            self.nonlinear.allowance += self.options.eager_reward;
         }
     }
 
@@ -205,7 +234,7 @@ impl Core {
         if self.options.refine == Refine::Off || relevant.is_empty() {
             return Vec::new();
         }
-        let point = &self.lra.solution();
+        let point = &Abstraction(self.lra.solution(), &self.nonlinear.intervals);
         self.nonlinear.linearizer.check(linearize::View {
             terms: &mut self.terms,
             point,
@@ -251,6 +280,7 @@ impl Core {
                 return;
             }
             if !lemmas.is_empty() {
+                self.nonlinear.allowance += self.options.eager_reward * lemmas.len() as f64;
                 return lemmas.into_iter().for_each(|lemma| self.add_lemma(sat, lemma));
             }
             let Nonlinear { linearizer, bonus, .. } = &mut self.nonlinear;

@@ -13,13 +13,13 @@ pub fn variant(options: &Options, job: usize) -> Options {
     if job % 2 == 1 {
         options.sat_mode = if options.sat_mode == 2 { 1 } else { 2 };
         options.ackermann_after = 6;
-        options.sat_inprocessing = false;
-        (options.box_share, options.witness_share) = (options.box_share * 5, options.witness_share * 5);
-        options.refine = if options.refine == Refine::Eager { Refine::Lazy } else { options.refine };
+        options.theory_phase = !options.theory_phase;
+        options.eager_reward *= 4.0;
+        (options.box_share, options.witness_share) = (options.box_share * 3, options.witness_share * 2);
     }
     if job % 4 >= 2 {
-        options.theory_phase = !options.theory_phase;
-        options.ackermann_after = 0;
+        (options.sat_inprocessing, options.row_propagation) = (!options.sat_inprocessing, 0);
+        options.refine = if options.refine == Refine::Eager { Refine::Lazy } else { options.refine };
     }
     options
 }

@@ -17,7 +17,7 @@ use crate::function::{Analytic, Cmp};
 use crate::number::{Bounds, Enclosure, Interval, Rat};
 use crate::preprocess::System;
 use crate::term::{Evaluator, Linear, Tape, Term, TermMap};
-use crate::witness::Descent;
+use crate::witness::{Descent, Point};
 
 const MAX_SERIES_LENGTH: usize = 32;
 const SERIES_BUDGET: usize = 60_000;
@@ -199,10 +199,13 @@ impl Line {
                 return Step::Continue;
             }
         }
-        if !(context.options.series && self.refute_by_series(&mut segment, context)) {
-            self.split(segment, context);
+        let had_length = segment.length > 0;
+        if context.options.series && self.refute_by_series(&mut segment, context) {
+            return Step::Continue;
         }
-        Step::Continue
+        let solution = (had_length && segment.length == 0).then(|| self.approach(&segment, context)).flatten();
+        self.split(segment, context);
+        solution.map_or(Step::Continue, |point| Step::Solved(point.into()))
     }
 
     fn judge(&mut self, lo: &Rat, centre: &Rat, hi: &Rat, bits: u32, context: &mut Context<'_>) -> Verdict {
@@ -285,6 +288,20 @@ impl Line {
             })
         };
         solution.map(|point| Step::Solved(point.into()))
+    }
+
+    /// Where no leading term is violated, solutions lie close to the special or infinite end. Tries ever closer points.
+    fn approach(&mut self, segment: &Segment, context: &Context<'_>) -> Option<Point> {
+        (1..9).map(|k| Rat::power_of_two(-(1 << k))).find_map(|h| {
+            let (base, step) = match &segment.ends {
+                [End::Special(point, _), _] => (*point, h),
+                [_, End::Special(point, _)] => (*point, -h),
+                [End::Infinite, _] => (Term::ZERO, -h.recip()),
+                _ => (Term::ZERO, h.recip()),
+            };
+            let value = self.system.terms.combine(&[(Rat::ONE, base), (step, Term::ONE)]);
+            context.prover().at(&self.system, &[value])
+        })
     }
 
     /// Refutes a short segment that has one special or infinite end.

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use crate::control::{Limits, Rule};
 use crate::function::{Domain, Func};
-use crate::number::Interval;
+use crate::number::{Bounds, Interval, Rat};
 use crate::sat::Lit;
 use crate::term::{Kind, Linear, Term, TermMap, Terms};
 use crate::theory::Conflict;
@@ -120,6 +120,14 @@ impl Intervals {
         });
         self.relations = relations;
         result.map_err(|empty| self.explain(empty))
+    }
+
+    /// The range that the last check left a term, widened to a coarse grid so that the same ends keep coming up.
+    pub fn rounded_range(&self, term: Term) -> Option<[Rat; 2]> {
+        let range = self.ranges.get(*self.cells.get(&term)?)?;
+        let (lo, hi) = (range.lower()?, range.upper()?);
+        let grid = ((&hi - &lo).magnitude() - 2).max(-20);
+        Some([lo.on_grid(grid, false), hi.on_grid(grid, true)]).filter(|ends| ends.iter().all(|end| end.bits() < 32))
     }
 
     fn revise(&mut self, relation: &Relation) -> Result<(), Cell> {

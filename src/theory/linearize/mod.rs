@@ -41,8 +41,8 @@ pub struct Stroke {
 /// A point of the linear abstraction, and the bounds around it.
 pub trait Relaxation {
     fn value(&self, terms: &Terms, term: Term) -> Rat;
-    /// The asserted lower and upper bound on the side of an atom.
-    fn bounds(&self, side: Term) -> [Option<Rat>; 2];
+    /// A lower and an upper bound on the side of an atom, which the assignment asserts or implies.
+    fn bounds(&self, terms: &Terms, side: Term) -> [Option<Rat>; 2];
 }
 
 pub struct View<'a> {
@@ -116,7 +116,7 @@ impl Round<'_> {
     /// The asserted bounds on any term.
     fn bounds(&mut self, term: Term) -> [Option<Rat>; 2] {
         let (scale, side, constant) = self.terms.split(crate::term::Linear::of(self.terms, term));
-        let [lo, hi] = self.point.bounds(side).map(|bound| bound.map(|bound| bound * &scale + &constant));
+        let [lo, hi] = self.point.bounds(self.terms, side).map(|bound| bound.map(|bound| bound * &scale + &constant));
         if scale.is_negative() { [hi, lo] } else { [lo, hi] }
     }
 

@@ -19,7 +19,7 @@ impl Relaxation for Spurious {
         sum.items.iter().fold(sum.constant.clone(), |sum, (x, c)| sum + c * self.0.get(x).cloned().unwrap_or_default())
     }
 
-    fn bounds(&self, side: Term) -> [Option<Rat>; 2] {
+    fn bounds(&self, _: &Terms, side: Term) -> [Option<Rat>; 2] {
         self.1.get(&side).cloned().unwrap_or_default()
     }
 }
