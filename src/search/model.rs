@@ -42,13 +42,13 @@ impl Core {
                 )?,
             }
         }
+        model.forget_compounds(&self.terms);
         Some(model)
     }
 
     /// Takes a model as the answer if it provably satisfies the formulas. The equations among `proved` are known to.
     pub(super) fn accept(&mut self, mut model: Model, proved: &[Term]) -> bool {
         let source = Source { terms: &self.terms, definitions: &TermMap::default(), limits: &self.limits };
-        model.forget_compounds(&self.terms);
         for &equation in
             proved.iter().filter(|&&literal| self.terms.kind(literal) == Kind::Equals && !literal.is_negated())
         {

@@ -6,16 +6,17 @@ use rustc_hash::FxHashMap;
 
 use super::Point;
 use crate::control::Limits;
+use crate::number::Rat;
 use crate::term::{Head, Kind, Sort, Term, TermMap, Terms};
 
 /// Evaluates terms of the formula's store, the *source*, to terms of the point's store.
 ///
-/// A variable with no value, and a function off its table, is 0, false, or the first element of its sort. A value that
-/// cannot be proved, such as the truth of an equation between two irrationals that only seem equal, is `None`.
+/// A variable with no value, and a function off its table, is 0, false, or the first element of its sort. A truth that
+/// cannot be proved, such as that of an equation between two irrationals that only seem equal, is `None`.
 #[derive(Clone, Default)]
 pub struct Model {
     pub point: Point,
-    values: TermMap<Option<Term>>,
+    values: TermMap<Term>,
     tables: BTreeMap<Head, Table>,
 }
 
@@ -41,7 +42,7 @@ impl Model {
     }
 
     pub fn set(&mut self, variable: Term, value: Term) {
-        self.values.insert(variable, Some(value));
+        self.values.insert(variable, value);
     }
 
     /// Gives an application this value, unless its arguments have a row already. Inner applications come first.
@@ -50,13 +51,13 @@ impl Model {
         let args = source.terms.args(call).iter().map(|&arg| self.value(source, arg)).collect::<Option<Vec<_>>>()?;
         let found = self.look_up(head, &args, source.limits)?;
         if found.is_none() {
-            let irrational = args.iter().any(|&arg| self.is_irrational(arg));
+            let irrational = args.iter().any(|&arg| !self.is_plain(arg));
             let table = self.tables.entry(head).or_default();
             table.has_irrational |= irrational;
             table.index.insert(args.clone(), value);
             table.rows.push((args, value));
         }
-        self.values.insert(call, Some(found.unwrap_or(value)));
+        self.values.insert(call, found.unwrap_or(value));
         Some(())
     }
 
@@ -89,10 +90,15 @@ impl Model {
     }
 
     pub fn value(&mut self, source: Source<'_>, root: Term) -> Option<Term> {
+        let value = self.evaluate(source, root);
+        (self.point.terms.sort(value) == Sort::REAL || self.is_plain(value)).then_some(value)
+    }
+
+    /// What cannot be decided stays a term, so that it can still cancel against itself.
+    fn evaluate(&mut self, source: Source<'_>, root: Term) -> Term {
         let Source { terms, definitions, limits } = source;
-        let known =
-            |model: &Model, t: Term| Some(model.values.get(&t.positive())?.map(|v| v.negated_if(t.is_negated())));
-        // Each term waits with the number of its operands that are done.
+        let known = |model: &Model, t: Term| model.values[&t.positive()].negated_if(t.is_negated());
+        // Each term waits with the number of its operands that are done or skipped.
         let mut pending = vec![(root.positive(), 0)];
         while let Some((term, done)) = pending.pop() {
             if self.values.contains_key(&term) {
@@ -100,66 +106,59 @@ impl Model {
             }
             limits.spend(5);
             let args = definitions.get(&term).map_or(terms.args(term), std::slice::from_ref);
-            let last = args[..done].last().and_then(|&arg| known(self, arg)).flatten();
-            let next = match (terms.kind(term), done, last) {
-                (Kind::And, _, Some(Term::FALSE)) => None,
-                (Kind::Ite, 1, Some(Term::FALSE)) => Some(2),
-                (Kind::Ite, 1, None) | (Kind::Ite, 2, _) => None,
-                _ => Some(done).filter(|&next| next < args.len()),
+            let [first, last] = [args[..done].first(), args[..done].last()].map(|arg| arg.map(|&arg| known(self, arg)));
+            let (shortcut, next) = match (terms.kind(term), done, first) {
+                (Kind::And, ..) if last == Some(Term::FALSE) => (last, done),
+                (Kind::Ite, 1, Some(Term::FALSE)) => (None, 2),
+                (Kind::Ite, 2, Some(Term::TRUE)) | (Kind::Ite, 3, Some(Term::FALSE)) | (Kind::Var(_), 1, _) => {
+                    (last, done)
+                }
+                _ => (None, done),
             };
-            if let Some(next) = next {
+            if shortcut.is_none() && next < args.len() {
                 pending.extend([(term, next + 1), (args[next].positive(), 0)]);
                 continue;
             }
-            let value = match terms.kind(term) {
-                Kind::And if last == Some(Term::FALSE) => last,
-                Kind::Ite => last,
-                Kind::Var(_) if done == 1 => last,
-                _ => {
-                    let values = args.iter().map(|&arg| known(self, arg).flatten()).collect::<Option<Vec<_>>>();
-                    values.and_then(|values| self.apply(source, term, &values))
-                }
-            };
+            let value = shortcut.unwrap_or_else(|| {
+                let values: Vec<Term> = args.iter().map(|&arg| known(self, arg)).collect();
+                self.decide(source, term, &values).unwrap_or_else(|| self.point.terms.import(terms, term, &values))
+            });
             self.values.insert(term, value);
         }
-        known(self, root).flatten()
+        known(self, root)
     }
 
-    fn apply(&mut self, source: Source<'_>, term: Term, args: &[Term]) -> Option<Term> {
+    /// The value of a variable, an application or a comparison, if it can be proved.
+    fn decide(&mut self, source: Source<'_>, term: Term, args: &[Term]) -> Option<Term> {
+        let sort = source.terms.sort(term);
         match source.terms.kind(term) {
-            Kind::Var(_) => Some(self.default_value(source.terms.sort(term))),
-            Kind::Call(head) => {
-                Some(self.look_up(head, args, source.limits)?.unwrap_or(self.default_value(source.terms.sort(term))))
-            }
+            Kind::Var(_) => Some(self.default_value(sort)),
+            Kind::Call(head) => Some(self.look_up(head, args, source.limits)?.unwrap_or(self.default_value(sort))),
             _ => {
-                let value = self.point.terms.import(source.terms, term, args);
-                let Some((side, cmp, bound)) = self.point.terms.comparison(value.positive()) else {
-                    return Some(value);
-                };
-                let bound = self.point.terms.number(bound.clone());
-                let difference = self.point.terms.minus(side, bound);
-                self.point
-                    .satisfies(difference, cmp, source.limits)
-                    .map(|holds| Term::truth(holds != value.is_negated()))
+                let (_, cmp, bound) = source.terms.comparison(term)?;
+                let difference = self.point.terms.combine(&[(Rat::ONE, args[0]), (-bound, Term::ONE)]);
+                self.point.satisfies(difference, cmp, source.limits).map(Term::truth)
             }
         }
     }
 
-    fn is_irrational(&self, value: Term) -> bool {
-        self.point.terms.sort(value) == Sort::REAL && self.point.terms.as_number(value).is_none()
+    /// Whether a value differs from every other such term.
+    fn is_plain(&self, value: Term) -> bool {
+        matches!(self.point.terms.kind(value), Kind::True | Kind::Number | Kind::Element(_))
     }
 
     /// The row for these arguments. Two arguments count as different only once that is proved.
     fn look_up(&mut self, head: Head, args: &[Term], limits: &Limits) -> Option<Option<Term>> {
         let Some(table) = self.tables.get(&head) else { return Some(None) };
-        if table.index.contains_key(args) || !(table.has_irrational || args.iter().any(|&arg| self.is_irrational(arg)))
-        {
+        if table.index.contains_key(args) || !(table.has_irrational || args.iter().any(|&arg| !self.is_plain(arg))) {
             return Some(table.index.get(args).copied());
         }
         for (row, value) in &table.rows {
             let same = |(&a, &b): (&Term, &Term)| {
                 if self.point.terms.sort(a) != Sort::REAL {
-                    return Some(a == b);
+                    return (a == b
+                        || [a, b].iter().all(|&x| matches!(self.point.terms.kind(x), Kind::True | Kind::Element(_))))
+                    .then_some(a == b);
                 }
                 let difference = self.point.terms.minus(a, b);
                 self.point.sign(difference, limits).map(|sign| sign.is_eq())

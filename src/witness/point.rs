@@ -77,7 +77,14 @@ impl Point {
     }
 
     pub fn satisfies(&mut self, term: Term, cmp: Cmp, limits: &Limits) -> Option<bool> {
-        self.sign(term, limits).map(|sign| cmp.accepts(sign))
+        // A value that underflows has no sign that can be shown, but may still have a weak one.
+        let weakly = |value: Enclosure| {
+            value
+                .is_bounded()
+                .then(|| value.interval())
+                .and_then(|range| (cmp.covers(range) || cmp.excludes(range)).then(|| cmp.covers(range)))
+        };
+        self.sign(term, limits).map(|sign| cmp.accepts(sign)).or_else(|| weakly(self.enclose(term, FIRST_BITS, limits)))
     }
 
     /// Whether a defined term is 0 by algebra: it is a known equation, or its normal form follows from the root's.

@@ -13,7 +13,14 @@ fn coordinate(rng: &mut Rng, logic: Logic) -> Sexp {
         0 | 1 if logic.has_transcendentals => {
             call("*", [ratio(rng.i64(-8..=8), pick(rng, &[1, 2, 4, 6])), atom("real.pi")])
         }
-        2 => atom(pick(rng, &["1e300", "-1e300", "1e-300", "-1e-300", "1e18", "1e-18", "0.99999999999999999999"])),
+        // As a sum, since the reader refuses so large a literal as an exponent.
+        2 => call(
+            "+",
+            [
+                atom(0),
+                atom(pick(rng, &["1e300", "-1e300", "1e-300", "-1e-300", "1e18", "1e-18", "0.99999999999999999999"])),
+            ],
+        ),
         3 if logic.has_products => call("sqrt", [ratio(rng.i64(2..8), 1)]),
         _ => number(rng),
     }
