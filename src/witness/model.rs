@@ -42,7 +42,9 @@ impl Model {
     }
 
     pub fn set(&mut self, variable: Term, value: Term) {
-        self.values.insert(variable, value);
+        // A closed form is taken in place of its variable, so that exact values fold.
+        let closed = self.point.definitions.get(&value).filter(|&&definition| self.point.terms.is_ground(definition));
+        self.values.insert(variable, *closed.unwrap_or(&value));
     }
 
     /// Gives an application this value, unless its arguments have a row already. Inner applications come first.

@@ -94,6 +94,8 @@ struct Job {
     system: System,
     /// Each with the work that it has had. Empty once all are stuck.
     searches: Vec<(u64, Search)>,
+    /// A solution was handed out. A search that goes on, in case the caller could not use it, has left that point behind.
+    was_solved: bool,
 }
 
 #[derive(Default)]
@@ -176,7 +178,7 @@ impl Theory for Boxes {
         let known = self.jobs.iter().position(|job| job.literals == literals).and_then(|place| self.jobs.remove(place));
         let (mut job, mut step) = known.map(|job| (job, Step::Continue)).unwrap_or_else(|| {
             let system = System::new(terms, literals, holds, context.limits);
-            let mut job = Job { literals: literals.to_vec(), system, searches: Vec::new() };
+            let mut job = Job { literals: literals.to_vec(), system, searches: Vec::new(), was_solved: false };
             let step = job.start(&mut context);
             (job, step)
         });
@@ -197,8 +199,15 @@ impl Theory for Boxes {
             matches!(step, Step::Refuted(..))
         );
         let finding = match step {
+            Step::Refuted(..) if job.was_solved => {
+                job.searches.clear();
+                Finding::Exhausted
+            }
             Step::Refuted(rule, used) => return Finding::Refuted(rule, job.system.support(used)),
-            Step::Solved(point) => Finding::Solved(point, job.system.leaves.clone()),
+            Step::Solved(point) => {
+                job.was_solved = true;
+                Finding::Solved(point, job.system.leaves.clone())
+            }
             Step::Continue | Step::Implied(_) => {
                 Finding::NotYet { is_promising: (job.progress() - progress) * HORIZON > slice as f64, implied }
             }

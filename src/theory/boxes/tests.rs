@@ -57,10 +57,20 @@ fn plant(rng: &mut Rng, dimensions: usize) -> Option<Planted> {
     Some(Planted { terms, literals, variables, point })
 }
 
+/// Asks again after a solution, as the search does when it cannot use one. A refutation then takes its place.
 fn check(terms: &Terms, literals: &[Term], options: &Options) -> Finding {
-    let limits = Limits::new(&Options { work_limit: 400_000, ..Options::default() }, &Default::default());
-    let context = Context { options, limits: &limits, stats: &mut Stats::default() };
-    Boxes::default().check(View { terms, literals, holds: &|_| true, slice: 150_000, context })
+    let (limits, mut boxes) =
+        (Limits::new(&Options { work_limit: 400_000, ..Options::default() }, &Default::default()), Boxes::default());
+    let mut ask = |slice| {
+        let context = Context { options, limits: &limits, stats: &mut Stats::default() };
+        boxes.check(View { terms, literals, holds: &|_| true, slice, context })
+    };
+    match ask(150_000) {
+        solved @ Finding::Solved(..) => {
+            Some(ask(40_000)).filter(|again| matches!(again, Finding::Refuted(..))).unwrap_or(solved)
+        }
+        other => other,
+    }
 }
 
 #[test]
