@@ -33,6 +33,8 @@ pub struct System {
     pub leaves: Vec<(Term, Term)>,
     /// Each literal, in this store and with nothing substituted.
     pub literals: Vec<Term>,
+    /// The conditions in the formula of the branches taken, each in the polarity that held.
+    conditions: Vec<Term>,
     pub(super) defined_by: TermMap<Origin>,
 }
 
@@ -60,7 +62,10 @@ impl System {
             args.extend(operands(term).iter().map(|arg| copies[arg]));
             limits.spend(40 + 15 * args.len());
             let copy = match source.kind(term) {
-                Kind::Ite => args[0],
+                Kind::Ite => {
+                    system.conditions.push(source.arg(term).negated_if(!holds(source.arg(term))));
+                    args[0]
+                }
                 Kind::Var(_) | Kind::Call(_) => {
                     let variable = system.terms.fresh(Sort::REAL);
                     system.leaves.push((term, variable));
@@ -74,6 +79,11 @@ impl System {
         let atoms = system.literals.iter().zip(0..).map(|(&atom, place)| (atom, smallvec![place])).collect();
         system.eliminate(atoms, limits);
         system
+    }
+
+    /// Whether these conditions select the same branches. The literals alone do not tell, as a condition may be Boolean.
+    pub fn has_branches(&self, holds: impl Fn(Term) -> bool) -> bool {
+        self.conditions.iter().all(|condition| holds(condition.positive()) != condition.is_negated())
     }
 
     /// The system in which some unknowns have ground values and the constraints at `tight` are equations.

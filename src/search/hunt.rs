@@ -69,11 +69,13 @@ struct Landing {
 impl Core {
     /// The system of these literals, from the cache if they are the last ones.
     fn compile(&mut self, literals: &[Term], holds: impl Fn(Term) -> bool) -> (Vec<Term>, System, Tape) {
-        self.nonlinear.hunt.last.take().filter(|last| last.0 == literals).unwrap_or_else(|| {
-            let mut system = System::new(&self.terms, literals, holds, &self.limits);
-            let tape = system.tape(&self.limits);
-            (literals.to_vec(), system, tape)
-        })
+        self.nonlinear.hunt.last.take().filter(|last| last.0 == literals && last.1.has_branches(&holds)).unwrap_or_else(
+            || {
+                let mut system = System::new(&self.terms, literals, holds, &self.limits);
+                let tape = system.tape(&self.limits);
+                (literals.to_vec(), system, tape)
+            },
+        )
     }
 
     fn prover(&self) -> Prover<'_> {

@@ -175,7 +175,11 @@ impl Theory for Boxes {
 
     fn check(&mut self, view: View<'_>) -> Finding {
         let View { terms, literals, holds, slice, mut context } = view;
-        let known = self.jobs.iter().position(|job| job.literals == literals).and_then(|place| self.jobs.remove(place));
+        let known = self
+            .jobs
+            .iter()
+            .position(|job| job.literals == literals && job.system.has_branches(holds))
+            .and_then(|place| self.jobs.remove(place));
         let (mut job, mut step) = known.map(|job| (job, Step::Continue)).unwrap_or_else(|| {
             let system = System::new(terms, literals, holds, context.limits);
             let mut job = Job { literals: literals.to_vec(), system, searches: Vec::new(), was_solved: false };

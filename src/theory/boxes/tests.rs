@@ -226,3 +226,20 @@ fn taylor_forms_of_every_order_enclose_the_value() {
     }
     assert!(checked > 100);
 }
+
+#[test]
+fn work_on_one_branch_is_not_resumed_for_the_other() {
+    let mut terms = Terms::default();
+    let (x, flag) = (terms.fresh(Sort::REAL), terms.fresh(Sort::BOOL));
+    let exp = terms.apply(crate::function::Func::Exp, x);
+    let side = terms.ite(flag, exp, x);
+    let (literals, mut boxes) = ([terms.compare(side, Cmp::Le, x)], Boxes::default());
+    let mut ask = |truth: bool, slice| {
+        let context =
+            Context { options: &Options::default(), limits: &Limits::default(), stats: &mut Stats::default() };
+        boxes.check(View { terms: &terms, literals: &literals, holds: &|_| truth, slice, context })
+    };
+    assert!(matches!(ask(true, 0), Finding::NotYet { .. }));
+    assert!(matches!(ask(false, 1_000_000), Finding::Solved(..)));
+    assert!(matches!(ask(true, 1_000_000), Finding::Refuted(..)));
+}

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::{Conflict, Theory, Trail};
 use crate::control::{Options, Rule};
 use crate::sat::Lit;
-use crate::term::{Head, Kind, Term, TermMap, Terms};
+use crate::term::{Head, Kind, Sort, Term, TermMap, Terms};
 
 type Id = u32;
 
@@ -66,7 +66,8 @@ pub struct Uf {
     parents: Vec<Vec<Id>>,
     table: FxHashMap<Signature, Id>,
     ids: TermMap<Id>,
-    operators: FxHashMap<(Head, usize), u32>,
+    /// By the whole signature, as a popped symbol's number may be given to one with another.
+    operators: FxHashMap<(Head, usize, Sort), u32>,
     /// By the variable of the literal.
     node_of: Vec<Id>,
     pending: Vec<(Id, Id, Reason)>,
@@ -121,7 +122,7 @@ impl Uf {
             (Kind::Same, &[a, b]) => self.add_node((EQUAL, a, b)),
             (Kind::Call(head), &[first, ref rest @ ..]) => {
                 let fresh = self.operators.len() as u32 + 2;
-                let operator = *self.operators.entry((head, args.len())).or_insert(fresh);
+                let operator = *self.operators.entry((head, args.len(), terms.sort(term))).or_insert(fresh);
                 let start = self.add_node((operator, first, rest.first().copied().unwrap_or(first)));
                 rest.iter().skip(1).fold(start, |partial, &arg| self.add_node((CURRY, partial, arg)))
             }
