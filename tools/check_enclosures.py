@@ -61,7 +61,7 @@ def check(name: str, count: int) -> int:
         for _ in range(count)
     ]
     request = "".join(f"{name} {bits} {x.numerator} {x.denominator}\n" for bits, x in points)
-    command = ["cargo", "run", "--quiet", "--release", "--example", "enclose"]
+    command = ["cargo", "run", "--quiet", "--example", "enclose"]
     replies = subprocess.run(command, input=request, stdout=subprocess.PIPE, text=True, check=True).stdout
     wrong = bounded = 0
     for (bits, x), reply in zip(points, replies.splitlines(), strict=True):

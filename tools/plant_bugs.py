@@ -92,7 +92,8 @@ fn planted(number: usize) -> bool {
 
 
 def failing_test(copy: Path, number: int, pattern: str) -> str | None:
-    environment = os.environ | {"PLANTED": str(number), "CARGO_TARGET_DIR": str(copy.parent)}
+    # A build folder of its own, or cargo would later take the planted build for the real one.
+    environment = os.environ | {"PLANTED": str(number), "CARGO_TARGET_DIR": str(copy.with_name("planted-build"))}
     command = ["cargo", "test", "--tests", pattern]
     done = subprocess.run(command, cwd=copy, env=environment, capture_output=True, text=True, check=False)
     if "could not compile" in done.stderr:

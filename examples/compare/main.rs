@@ -187,3 +187,17 @@ fn main() -> ExitCode {
         ExitCode::from(2)
     })
 }
+
+#[test]
+fn a_race_reads_answers_and_draws_its_plots() {
+    let folder = tempfile::tempdir().unwrap();
+    let scripts = ["echo sat", "echo '(error \"x\")'; echo unsat", "echo unknown"];
+    let commands = scripts.map(|script| ["sh", "-c", script].map(String::from).to_vec());
+    let table = race(&commands, &[folder.path().into()], Duration::from_secs(60), 2).unwrap();
+    assert_eq!(table[0].iter().map(|run| run.answer).collect::<Vec<_>>(), ["sat", "error", "unknown"]);
+    for draw in [plots::cactus, plots::scatter] {
+        let path = folder.path().join("plot.svg");
+        draw(&path, &["first", "second", "third"].map(String::from), &table, 60.0).unwrap();
+        assert!(std::fs::read_to_string(path).unwrap().contains("third"));
+    }
+}

@@ -26,7 +26,7 @@ pub fn cactus(path: &Path, names: &[String], table: &[Vec<Run>], limit: f64) -> 
         .x_label_area_size(40)
         .y_label_area_size(60)
         .build_cartesian_2d(0..table.len(), (SHORTEST..limit).log_scale())?;
-    chart.configure_mesh().max_light_lines(0).x_desc("files solved").y_desc("seconds").draw()?;
+    chart.configure_mesh().light_line_style(TRANSPARENT).x_desc("files solved").y_desc("seconds").draw()?;
     for (solver, (name, &colour)) in names.iter().zip(COLOURS.iter().cycle()).enumerate() {
         let mut times: Vec<f64> = table
             .iter()
@@ -53,7 +53,7 @@ pub fn scatter(path: &Path, names: &[String], table: &[Vec<Run>], limit: f64) ->
         .build_cartesian_2d(axis(), axis())?;
     chart
         .configure_mesh()
-        .max_light_lines(0)
+        .light_line_style(TRANSPARENT)
         .x_desc("other solver, seconds")
         .y_desc(format!("{}, seconds", names[0]))
         .draw()?;
