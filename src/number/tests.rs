@@ -4,6 +4,7 @@ use fastrand::Rng;
 use num_rational::BigRational as Q;
 use num_traits::{Signed, Zero};
 
+use super::dyadic::{Dyadic, Round};
 use super::*;
 use crate::testing::random::pick;
 use crate::testing::{q, rat};
@@ -87,6 +88,20 @@ fn rationals_agree_with_num_rational() {
 }
 
 #[test]
+fn infinitesimals_compute_like_any_small_number() {
+    let rng = &mut Rng::with_seed(6);
+    for _ in 0..300 {
+        let [x, y, c, d] = [(); 4].map(|()| any_rational(rng));
+        let (i, j, factor, small) = (rng.i64(-2..3), rng.i64(-2..3), rat(&c), rat(&d));
+        let (mut a, b) = (Delta::new(rat(&x), i), Delta::new(rat(&y), j));
+        let (x, y) = (x + &d * q(&i.into()), y + &d * q(&j.into()));
+        assert_eq!([a.minus(&b), a.scaled(&factor)].map(|value| q(&value.at(&small))), [&x - &y, &x * &c]);
+        a.add_scaled(&factor, &b);
+        assert_eq!(q(&a.at(&small)), x + c * y);
+    }
+}
+
+#[test]
 fn short_numbers_stay_in_their_range() {
     let rng = &mut Rng::with_seed(2);
     for _ in 0..1000 {
@@ -105,6 +120,10 @@ fn short_numbers_stay_in_their_range() {
     }
     assert_eq!(Rat::simplest_in(&Rat::new(3141, 1000), &Rat::new(3143, 1000)), Rat::new(22, 7));
     assert_eq!(Rat::roundest_in(&Rat::new(3, 10), &Rat::new(9, 10)), Rat::new(1, 2));
+    for (lo, hi) in (-12..=12).flat_map(|lo| (lo..=12).map(move |hi| (Rat::new(lo, 7), Rat::new(hi, 7)))) {
+        let first = |d: &i64| (-2 * d..=2 * d).map(|n| Rat::new(n, *d)).find(|x| lo <= *x && *x <= hi);
+        assert_eq!(Rat::simplest_in(&lo, &hi).denominator(), (1..).find_map(|d| first(&d)).unwrap().denominator());
+    }
     assert_eq!(Rat::from(-8).exact_root(3), None);
     assert_eq!([Rat::new(-1, 3), Rat::from(2)].map(|x| x.to_smtlib()), ["(- (/ 1.0 3.0))", "2.0"]);
 }
@@ -126,7 +145,7 @@ fn intervals_enclose_exact_results() {
     let rng = &mut Rng::with_seed(3);
     for _ in 0..3000 {
         let ((a, x), (b, y)) = (any_interval(rng), any_interval(rng));
-        check_arithmetic((&a, &x), (&b, &y), rng.u32(..5));
+        check_arithmetic((&a, &x), (&b, &y), rng.u32(..8));
         assert!(holds(&a.abs(), &x.abs()) && holds(&a.with_abs_in(Interval::from(&rat(&x.abs()))), &x));
         assert!(holds(&a.solving(b, Interval::from(&rat(&(&x * &y)))), &x));
         assert!(
@@ -136,6 +155,65 @@ fn intervals_enclose_exact_results() {
                     &x
                 )
         );
+    }
+}
+
+#[test]
+fn intervals_behave_as_sets() {
+    let ends = || (-2..=2).map(f64::from);
+    let all: Vec<Interval> = ends().flat_map(|lo| ends().map(move |hi| Interval::new(lo, hi))).collect();
+    let members = |range: Interval| ends().filter(move |&x| range.lo <= x && x <= range.hi);
+    for (&a, &b) in all.iter().flat_map(|a| all.iter().map(move |b| (a, b))) {
+        assert!(ends().filter(|&x| a.contains(x)).eq(members(a)) && a.is_empty() == (members(a).count() == 0));
+        assert!(members(a.meet(b)).eq(members(a).filter(|&x| b.contains(x))));
+        if a.is_empty() || b.is_empty() {
+            continue;
+        }
+        assert_eq!(a.is_within(b), members(a).all(|x| b.contains(x)));
+        assert_eq!((a.width(), a.middle()), (members(a).count() as f64 - 1.0, (a.lo + a.hi) / 2.0));
+        let span = |operation: fn(f64, f64) -> f64| {
+            let results = members(a).flat_map(|x| members(b).map(move |y| Interval::point(operation(x, y))));
+            results.fold(Interval::EMPTY, Interval::join)
+        };
+        let exact = [span(|x, y| x - y), span(|x, y| x * y), span(|x, _| x.abs()), span(|x, _| x * x * x)];
+        assert_eq!([a - b, a * b, a.abs(), a.power(3)], exact);
+        let [c, d] = [a, b].map(|range| Enclosure::from_interval(range, 64));
+        assert_eq!([c.minus(&d), c.times(&d), c.abs(), c.power(3)].map(|range| range.interval()), exact);
+        let sign = Some(a.lo.partial_cmp(&0.0).unwrap()).filter(|&sign| a.hi.partial_cmp(&0.0) == Some(sign));
+        assert_eq!([a.sign(), c.sign()], [sign; 2]);
+        assert_eq!(
+            [a.lower(), a.upper(), c.lower(), c.upper()],
+            [a.lo, a.hi, a.lo, a.hi].map(|x| Some((x as i64).into()))
+        );
+        assert_eq!(c.clamped_to_unit().interval(), Interval::new(a.lo.clamp(-1.0, 1.0), a.hi.clamp(-1.0, 1.0)));
+        assert_eq!([c.shifted(3), c.scaled(16, 2)].map(|range| range.interval()), [a * Interval::point(8.0); 2]);
+    }
+    assert!(Interval::UNIT.is_bounded() && !Interval::NON_NEGATIVE.is_bounded());
+}
+
+#[test]
+fn long_floats_round_in_their_direction_and_by_little() {
+    let rng = &mut Rng::with_seed(7);
+    for _ in 0..2000 {
+        let [a, b] = [(); 2].map(|()| Dyadic::new((rng.i128(..) >> rng.u32(..128)).into(), rng.i64(-70..70)));
+        let ([x, y], bits) = ([&a, &b].map(|number| q(&number.to_rat().unwrap())), rng.u32(4..150));
+        let check = |exact: Q, operation: fn(&Dyadic, &Dyadic, Round) -> Dyadic| {
+            let [lo, hi] = [false, true].map(|up| q(&operation(&a, &b, Round { bits, up }).to_rat().unwrap()));
+            let slack = exact.abs() * q(&Rat::power_of_two(3 - i64::from(bits)));
+            assert!(lo <= exact && exact <= hi && hi - lo <= slack, "{a:?} and {b:?} at {bits} bits");
+        };
+        check(&x + &y, Dyadic::add);
+        check(&x * &y, Dyadic::mul);
+        if !y.is_zero() {
+            check(&x / &y, Dyadic::div);
+            let top = q(&Rat::power_of_two(b.top()));
+            assert!(y.abs() < top && top <= y.abs() + y.abs());
+        }
+        assert_eq!(a.compare(&b), x.cmp(&y));
+        let float = any_float(rng);
+        let number = Dyadic::from_f64(float).unwrap();
+        assert_eq!(q(&number.to_rat().unwrap()), Q::from_float(float).unwrap());
+        assert!(float.is_subnormal() || [false, true].map(|up| number.to_f64(up)) == [float; 2]);
     }
 }
 
@@ -162,7 +240,7 @@ fn enclosures_enclose_exact_results_tightly() {
             (if rng.bool() { point.hull(&other) } else { point }, x)
         };
         let ((a, x), (b, y)) = (sample(), sample());
-        check_arithmetic((&a, &x), (&b, &y), rng.u32(..5));
+        check_arithmetic((&a, &x), (&b, &y), rng.u32(..8));
         assert!(
             holds(&a.abs(), &x.abs())
                 && holds(&a.over(7), &(&x / Q::from_integer(7.into())))
@@ -219,4 +297,25 @@ fn planted_roots_are_isolated() {
             assert!(range.lo <= *root && *root <= range.hi);
         }
     }
+}
+
+#[test]
+fn polynomials_find_their_common_factor_and_their_sign() {
+    let rng = &mut Rng::with_seed(8);
+    let with_roots = |roots: &[Rat]| {
+        roots.iter().fold(Polynomial::new(&[Rat::ONE]), |p, root| p.times(&Polynomial::new(&[-root, Rat::ONE])))
+    };
+    for _ in 0..100 {
+        let mut roots: Vec<Rat> = (-9..9).map(|n| Rat::new(n, 6)).collect();
+        rng.shuffle(&mut roots);
+        let (a, b, shared) = (with_roots(&roots[..5]), with_roots(&roots[2..7]), with_roots(&roots[2..5]));
+        let common = a.gcd(&b);
+        assert!(common == shared || common.coefficients().map(|c| -c).eq(shared.coefficients()));
+        for x in &roots {
+            let value: Q = roots[..5].iter().map(|root| q(x) - q(root)).product();
+            assert_eq!(a.sign_at(x), value.cmp(&Q::zero()));
+        }
+        assert!(a.is_tractable() && a.real_roots(|| false).is_none());
+    }
+    assert!(!Polynomial::new(&vec![Rat::ONE; 500]).is_tractable());
 }
