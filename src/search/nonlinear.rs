@@ -194,13 +194,17 @@ impl Core {
         }
         self.stats.eager_rounds += 1;
         self.charge(Engine::Eager, |core| {
-            let result = core.nonlinear.intervals.check(&core.lra, &core.limits);
+            let result = core.check_intervals();
             if result.is_ok() && core.nonlinear.allowance >= 1.0 {
                 core.add_eager_lemmas(sat);
             }
             let is_conflict = result.is_err();
             (result, is_conflict)
         })
+    }
+
+    fn check_intervals(&mut self) -> Result<(), Conflict> {
+        self.nonlinear.intervals.check(&self.lra, |lit| self.assignment.is_true(lit), &self.limits)
     }
 
     fn add_eager_lemmas(&mut self, sat: &mut Handle) {
@@ -258,7 +262,7 @@ impl Core {
             return;
         }
         if self.options.refine != Refine::Off
-            && let Err(conflict) = self.nonlinear.intervals.check(&self.lra, &self.limits)
+            && let Err(conflict) = self.check_intervals()
         {
             return self.refute(conflict);
         }

@@ -27,9 +27,17 @@ enum Relation {
 }
 
 /// Why an end is where it is.
-enum Step {
+#[derive(PartialEq)]
+enum Cause {
     Asserted(Lit),
     Derived(SmallVec<[u32; 4]>),
+}
+
+/// A move of an end, with the place and the step that the end had before.
+struct Step {
+    end: End,
+    before: (f64, Option<u32>),
+    cause: Cause,
 }
 
 #[derive(Default)]
@@ -41,6 +49,10 @@ pub struct Intervals {
     ranges: Vec<Interval>,
     why: Vec<[Option<u32>; 2]>,
     steps: Vec<Step>,
+    /// How many relations the ranges reflect.
+    known: usize,
+    /// The number of steps and `known` before each check that is still in force.
+    checks: Vec<(usize, usize)>,
     queue: VecDeque<usize>,
     is_queued: Vec<bool>,
 }
@@ -50,6 +62,10 @@ const MAX_VISITS: usize = 6;
 
 fn both(cell: Cell) -> [End; 2] {
     [(cell, LOWER), (cell, UPPER)]
+}
+
+fn end_of(range: &mut Interval, side: usize) -> &mut f64 {
+    if side == LOWER { &mut range.lo } else { &mut range.hi }
 }
 
 impl Intervals {
@@ -72,6 +88,8 @@ impl Intervals {
         self.cells.insert(term, cell);
         self.terms.push(term);
         self.watchers.push(Vec::new());
+        self.ranges.push(Interval::ENTIRE);
+        self.why.push([None; 2]);
         if matches!(terms.kind(term), Kind::Sum | Kind::Number) {
             // Through the side that an atom would bound, if that is another term.
             let mut sum = Linear::of(terms, term);
@@ -90,26 +108,77 @@ impl Intervals {
     fn relate(&mut self, relation: Relation, cells: &[Cell]) {
         cells.iter().for_each(|&cell| self.watchers[cell].push(self.relations.len()));
         self.relations.push(relation);
+        self.is_queued.push(false);
     }
 
-    pub fn check(&mut self, lra: &Lra, limits: &Limits) -> Result<(), Conflict> {
-        self.steps.clear();
-        self.ranges.clear();
-        self.why.clear();
-        for &term in &self.terms {
-            let bounds = [LOWER, UPPER].map(|side| lra.bound(term, side));
-            let [lo, hi] = bounds.map(|bound| bound.map_or(Interval::ENTIRE, |bound| (&bound.value.real).into()));
-            self.ranges.push(Interval::new(lo.lo, hi.hi));
-            self.why.push(bounds.map(|bound| {
-                self.steps.push(Step::Asserted(bound?.lit));
-                Some(self.steps.len() as u32 - 1)
-            }));
+    /// Goes on from the last check whose bounds are all still asserted.
+    pub fn check(&mut self, lra: &Lra, is_true: impl Fn(Lit) -> bool, limits: &Limits) -> Result<(), Conflict> {
+        let is_stale = |step: &Step| matches!(step.cause, Cause::Asserted(lit) if !is_true(lit));
+        if let Some(stale) = self.steps.iter().position(is_stale) {
+            self.undo_through(stale);
         }
-        self.queue.clear();
-        self.queue.extend(0..self.relations.len());
-        self.is_queued.clear();
-        self.is_queued.resize(self.relations.len(), true);
-        limits.spend(3 * self.terms.len());
+        let (start, known) = (self.steps.len(), self.known);
+        limits.spend(self.terms.len() + start / 2);
+        (known..self.relations.len()).for_each(|relation| self.enqueue(relation));
+        self.known = self.relations.len();
+        let result = self.take_bounds(lra).and_then(|()| self.propagate(limits));
+        let result = result.map_err(|empty| self.explain(empty));
+        limits.spend(2 * (self.steps.len() - start));
+        self.queue.drain(..).for_each(|relation| self.is_queued[relation] = false);
+        if self.steps.len() > start {
+            self.checks.push((start, known));
+        }
+        if result.is_err() {
+            self.undo_through(start);
+        }
+        result
+    }
+
+    /// Undoes the check that took this step, and all later ones.
+    fn undo_through(&mut self, step: usize) {
+        while self.steps.len() > step
+            && let Some((start, known)) = self.checks.pop()
+        {
+            self.known = known;
+            for Step { end: (cell, side), before, .. } in self.steps.drain(start..).rev() {
+                (*end_of(&mut self.ranges[cell], side), self.why[cell][side]) = before;
+            }
+        }
+    }
+
+    fn take_bounds(&mut self, lra: &Lra) -> Result<(), Cell> {
+        for (cell, side) in (0..self.terms.len()).flat_map(both) {
+            let Some(bound) = lra.bound(self.terms[cell], side) else { continue };
+            if self.why[cell][side].is_some_and(|step| self.steps[step as usize].cause == Cause::Asserted(bound.lit)) {
+                continue;
+            }
+            let (old, value) = (self.ranges[cell], Interval::from(&bound.value.real));
+            let (end, is_tight) =
+                if side == LOWER { (value.lo, value.lo >= old.lo) } else { (value.hi, value.hi <= old.hi) };
+            if is_tight {
+                self.step((cell, side), end, Cause::Asserted(bound.lit));
+            }
+            if self.ranges[cell].is_empty() {
+                return Err(cell);
+            }
+        }
+        Ok(())
+    }
+
+    fn step(&mut self, (cell, side): End, to: f64, cause: Cause) {
+        let end = std::mem::replace(end_of(&mut self.ranges[cell], side), to);
+        let why = self.why[cell][side].replace(self.steps.len() as u32);
+        self.steps.push(Step { end: (cell, side), before: (end, why), cause });
+        (0..self.watchers[cell].len()).for_each(|place| self.enqueue(self.watchers[cell][place]));
+    }
+
+    fn enqueue(&mut self, relation: usize) {
+        if !std::mem::replace(&mut self.is_queued[relation], true) {
+            self.queue.push_back(relation);
+        }
+    }
+
+    fn propagate(&mut self, limits: &Limits) -> Result<(), Cell> {
         let relations = std::mem::take(&mut self.relations);
         let result = (0..MAX_VISITS * relations.len()).try_for_each(|_| {
             let Some(next) = self.queue.pop_front() else { return Ok(()) };
@@ -119,7 +188,7 @@ impl Intervals {
             result
         });
         self.relations = relations;
-        result.map_err(|empty| self.explain(empty))
+        result
     }
 
     /// The range that the last check left a term, widened to a coarse grid so that the same ends keep coming up.
@@ -193,21 +262,12 @@ impl Intervals {
         causes: impl Fn(usize) -> I,
     ) -> Result<(), Cell> {
         let old = self.ranges[cell];
-        let (new, mut changed) = (old.meet(to), false);
+        let new = old.meet(to);
         for (side, gain) in [(LOWER, new.lo - old.lo), (UPPER, old.hi - new.hi)] {
             let end = if side == LOWER { new.lo } else { new.hi };
             if gain > 0.0 && (new.is_empty() || gain > 0.02 * old.width().min(end.abs().max(1e-3)) || end == 0.0) {
-                self.steps.push(Step::Derived(
-                    causes(side).into_iter().filter_map(|(cell, side)| self.why[cell][side]).collect(),
-                ));
-                self.why[cell][side] = Some(self.steps.len() as u32 - 1);
-                *(if side == LOWER { &mut self.ranges[cell].lo } else { &mut self.ranges[cell].hi }) = end;
-                changed = true;
-            }
-        }
-        for &watcher in self.watchers[cell].iter().filter(|_| changed) {
-            if !std::mem::replace(&mut self.is_queued[watcher], true) {
-                self.queue.push_back(watcher);
+                let causes = causes(side).into_iter().filter_map(|(cell, side)| self.why[cell][side]).collect();
+                self.step((cell, side), end, Cause::Derived(causes));
             }
         }
         if new.is_empty() { Err(cell) } else { Ok(()) }
@@ -217,10 +277,10 @@ impl Intervals {
         let (mut literals, mut seen) = (Vec::new(), vec![false; self.steps.len()]);
         let mut pending: Vec<u32> = self.why[empty].iter().flatten().copied().collect();
         while let Some(step) = pending.pop() {
-            match &self.steps[step as usize] {
+            match &self.steps[step as usize].cause {
                 _ if std::mem::replace(&mut seen[step as usize], true) => {}
-                Step::Asserted(lit) => literals.push(*lit),
-                Step::Derived(causes) => pending.extend(causes),
+                Cause::Asserted(lit) => literals.push(*lit),
+                Cause::Derived(causes) => pending.extend(causes),
             }
         }
         Conflict { rule: Rule::Interval, literals }
