@@ -71,6 +71,7 @@ BUGS = [
     ),
     ("monotonicity to the wrong face", "theory/boxes/branch.rs", "[side.lo, side.hi]", "[side.hi, side.lo]", "boxes"),
     ("solution forgotten on resuming", "theory/boxes/mod.rs", "job.was_solved", "false", "boxes"),
+    ("range that outlives its bound", "theory/linearize/intervals.rs", "(end, why)", "(to, why)", "search"),
     ("wrong quarter turn", "term/arithmetic.rs", "quarters % 4 < 2", "quarters % 4 < 3", "term"),
     ("symmetry assumed", "preprocess/symmetry.rs", "is_invariant(terms, &facts, &order, &constants)", "true", "search"),
     ("root without a sign change", "witness/root.rs", "above == below.reverse()", "true", "witness"),
