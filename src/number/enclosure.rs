@@ -142,6 +142,13 @@ fn scaled_arccot(n: u32, scale: usize) -> (IBig, u64) {
     (sum, 2 * terms + 2)
 }
 
+/// Bounds on pi = 16 arctan(1/5) - 4 arctan(1/239), as multiples of 2^-`scale`.
+pub(super) fn machin(scale: usize) -> (Dyadic, Dyadic) {
+    let ((a, a_error), (b, b_error)) = (scaled_arccot(5, scale), scaled_arccot(239, scale));
+    let (pi, error) = (a * 16 - b * 4, IBig::from(16 * a_error + 4 * b_error));
+    (Dyadic::new(&pi - &error, -(scale as i64)), Dyadic::new(pi + error, -(scale as i64)))
+}
+
 impl Arith for Enclosure {
     fn lift(&self, value: &Rat) -> Enclosure {
         Enclosure::new(value, self.bits)
@@ -192,14 +199,8 @@ impl Arith for Enclosure {
 }
 
 impl Bounds for Enclosure {
-    /// By Machin's formula, pi = 16 arctan(1/5) - 4 arctan(1/239).
     fn pi(&self) -> Enclosure {
-        let scale = self.bits as usize + 32;
-        let ((a, a_error), (b, b_error)) = (scaled_arccot(5, scale), scaled_arccot(239, scale));
-        let (pi, error) = (a * 16 - b * 4, IBig::from(16 * a_error + 4 * b_error));
-        Enclosure::rounding(self.bits, |round| {
-            Dyadic::new(if round.up { &pi + &error } else { &pi - &error }, -(scale as i64)).rounded(round)
-        })
+        Enclosure { ends: Some(machin(self.bits as usize + 32)), bits: self.bits }.with_bits(self.bits)
     }
 
     fn hull(&self, other: &Enclosure) -> Enclosure {

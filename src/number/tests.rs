@@ -88,6 +88,17 @@ fn rationals_agree_with_num_rational() {
 }
 
 #[test]
+fn words_longer_than_a_float_are_rounded_outward() {
+    let rng = &mut Rng::with_seed(9);
+    for _ in 0..2000 {
+        let [long, short] = [rng.i64(1 << 52..) >> rng.u32(..12), 1 << rng.u32(..63)];
+        for (n, d) in [(long, short), (short, long), (long & !2047, 3), (long, long ^ 2)] {
+            assert!(holds(&Interval::from(&Rat::new(n, d)), &Q::new(n.into(), d.into())), "{n} / {d}");
+        }
+    }
+}
+
+#[test]
 fn infinitesimals_compute_like_any_small_number() {
     let rng = &mut Rng::with_seed(6);
     for _ in 0..300 {
@@ -257,7 +268,11 @@ fn enclosures_enclose_exact_results_tightly() {
         assert_eq!(a.root(2).is_bounded(), a.is_non_negative());
         assert_eq!(a.inverse().is_bounded(), a.sign().is_some_and(|sign| sign.is_ne()));
     }
-    assert!(!Enclosure::unknown(64).times(&Enclosure::new(&Rat::ZERO, 64)).power(0).is_bounded());
+    let zero = Enclosure::new(&Rat::ZERO, 64);
+    assert!(!Enclosure::unknown(64).times(&zero).power(0).is_bounded());
+    assert_eq!((zero.interval(), zero.bits(), zero.with_bits(99).bits()), (Interval::ZERO, 64, 99));
+    let tiny = Enclosure::new(&Rat::power_of_two(-900), 64);
+    assert_eq!([tiny.top(), tiny.hull(&zero).top()], [-899; 2]);
 }
 
 #[test]
@@ -265,6 +280,9 @@ fn pi_is_enclosed_at_every_precision() {
     for bits in 4..300 {
         let pi = Enclosure::unknown(bits).pi();
         assert!(holds(&pi, &crate::testing::oracle::pi()) && pi.minus(&pi).top() <= 5 - i64::from(bits));
+        // Without the guard bits, which would hide a missing error term.
+        let (lo, hi) = enclosure::machin(bits as usize);
+        assert!((q(&lo.to_rat().unwrap())..q(&hi.to_rat().unwrap())).contains(&crate::testing::oracle::pi()));
     }
     assert!(
         holds(&Interval::PI, &crate::testing::oracle::pi())
