@@ -163,6 +163,8 @@ options! {
         theory_phase: bool = true;
         /// Longest simplex row that propagates bounds; 0 is none
         row_propagation: u64 = 30, in 0..=10_000u64;
+        /// Violated simplex rows that are compared to choose the next pivot
+        pivot_candidates: u64 = 32, in 1..=1_000_000u64;
         /// Repeated departures from the basis in one check before Bland's rule takes over
         bland_after: u64 = 1000, in 0..=1_000_000u64;
         /// Uses of a congruence in conflicts before it becomes a lemma; 0 is never
@@ -171,6 +173,8 @@ options! {
         eager_terms: u64 = 2, in 1..=10_000u64;
         /// Eager lemmas earned by a conflict that one took part in, and by each lemma needed at a full assignment
         eager_reward: f64 = 1.0, in 0.0..=1000.0;
+        /// Eager rounds in a row without a result that make the pause between rounds one step longer
+        eager_patience: u64 = 128, in 1..=1_000_000_000u64;
         /// Work for eager refinement, in percent of the Boolean and linear search
         eager_share: u64 = 60, in 1..=10_000u64;
         /// Work for boxes, in percent of the Boolean and linear search

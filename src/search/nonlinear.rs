@@ -65,6 +65,9 @@ pub struct Nonlinear {
     /// The claims of those lemmas, and how many more may be sent. Each conflict with such a claim earns more.
     eager_claims: FxHashSet<Lit>,
     allowance: f64,
+    /// The eager rounds since the last conflict or lemma, and how many chances are still to be let pass.
+    idle_rounds: u64,
+    skips: u64,
     /// The last full assignment that the boxes have not finished with. They go on with it while the search is elsewhere.
     unfinished: Option<Relevant>,
     set_aside: u32,
@@ -107,6 +110,8 @@ impl Nonlinear {
             sent: FxHashSet::default(),
             eager_claims: FxHashSet::default(),
             allowance: 0.0,
+            idle_rounds: 0,
+            skips: 0,
             unfinished: None,
             set_aside: 0,
             next_report: 0,
@@ -137,6 +142,7 @@ impl Core {
         (*accounts, *bonus, *set_aside) = (Default::default(), 0, 0);
         accounts[Engine::Grid as usize].spent = self.limits.work();
         (self.nonlinear.unfinished, self.nonlinear.allowance) = (None, FIRST_ALLOWANCE);
+        (self.nonlinear.idle_rounds, self.nonlinear.skips) = (0, 0);
         self.query.switch = Some(self.new_switch(sat));
         // Before the simplex sees a long unrolling, on which its rows fill in.
         if self.options.witness && self.terms.count() > LARGE {
@@ -192,13 +198,19 @@ impl Core {
         {
             return Ok(());
         }
+        if self.nonlinear.skips > 0 {
+            self.nonlinear.skips -= 1;
+            return Ok(());
+        }
         self.stats.eager_rounds += 1;
         self.charge(Engine::Eager, |core| {
             let result = core.check_intervals();
             if result.is_ok() && core.nonlinear.allowance >= 1.0 {
                 core.add_eager_lemmas(sat);
             }
-            let is_conflict = result.is_err();
+            let (is_conflict, Nonlinear { idle_rounds, skips, .. }) = (result.is_err(), &mut core.nonlinear);
+            *idle_rounds = if is_conflict || !core.clauses.is_empty() { 0 } else { *idle_rounds + 1 };
+            *skips = *idle_rounds / core.options.eager_patience;
             (result, is_conflict)
         })
     }

@@ -138,6 +138,8 @@ pub fn options(rng: &mut Rng) -> String {
         "refine off",
         "row-propagation 0",
         "bland-after 0",
+        "pivot-candidates 1",
+        "eager-patience 1",
         "ackermann-after 1",
     ];
     let seed = format!("(set-option :random-seed {})", rng.u16(..));

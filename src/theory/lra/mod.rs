@@ -40,7 +40,7 @@ pub struct Lra {
 impl Lra {
     pub fn new(options: &Options) -> Lra {
         let mut lra = Lra { longest_row: options.row_propagation as usize, ..Lra::default() };
-        lra.simplex.bland_after = options.bland_after;
+        (lra.simplex.bland_after, lra.simplex.candidates) = (options.bland_after, options.pivot_candidates as usize);
         lra
     }
 

@@ -53,6 +53,7 @@ pub struct Simplex {
     checks: u32,
     pub pivots: u64,
     pub bland_after: u64,
+    pub candidates: usize,
 }
 
 /// Whether `value` is on the wrong side of a bound.
@@ -183,12 +184,7 @@ impl Simplex {
     pub fn check(&mut self, limits: &Limits) -> Result<(), Conflict> {
         self.checks = self.checks.wrapping_add(1);
         let mut repeats = 0;
-        while let Some(&Reverse(leaving)) = self.queue.peek() {
-            let (Place::Basic(row), Some(side)) = (self.state(leaving).place, self.state(leaving).broken_side()) else {
-                self.states[leaving.0 as usize].is_queued = false;
-                self.queue.pop();
-                continue;
-            };
+        while let Some((leaving, row, side)) = self.leaving(repeats > self.bland_after) {
             if self.tableau.work > 20_000 {
                 limits.spend(std::mem::take(&mut self.tableau.work));
                 if limits.is_over() {
@@ -215,6 +211,47 @@ impl Simplex {
         Ok(())
     }
 
+    /// A basic variable that is out of bounds, with its row and the side that it breaks.
+    fn violation(&self, var: Var) -> Option<(Var, RowId, usize)> {
+        let Place::Basic(row) = self.state(var).place else { return None };
+        Some((var, row, self.state(var).broken_side()?))
+    }
+
+    /// The violation with the fewest ways to be mended and then the shortest row, or under Bland's rule the first.
+    /// So a row that is already a conflict comes before any pivot.
+    fn leaving(&mut self, bland: bool) -> Option<(Var, RowId, usize)> {
+        let first = loop {
+            let Reverse(var) = *self.queue.peek()?;
+            if let Some(violation) = self.violation(var) {
+                break violation;
+            }
+            self.states[var.0 as usize].is_queued = false;
+            self.queue.pop();
+        };
+        if bland || self.queue.len() == 1 {
+            return Some(first);
+        }
+        let (mut best, mut work) = (((usize::MAX - 1, 0, first.0), first), 0);
+        for violation @ (var, row, side) in
+            self.queue.iter().take(self.candidates).filter_map(|var| self.violation(var.0))
+        {
+            let entries = &self.tableau.row(row).entries[1..];
+            let ways = entries.iter().inspect(|_| work += 1).filter(|entry| self.can_move(entry, side));
+            let key = (ways.take(best.0.0 + 1).count(), entries.len(), var);
+            if key < best.0 {
+                best = (key, violation);
+            }
+        }
+        self.tableau.work += work / 4;
+        Some(best.1)
+    }
+
+    #[inline]
+    fn can_move(&self, entry: &Entry, side: usize) -> bool {
+        let state = self.state(entry.var);
+        state.bounds[Simplex::blocking_side(entry, side)].as_ref().is_none_or(|bound| bound.value != state.value)
+    }
+
     /// The side of an entry's variable that keeps the basic variable from getting back inside its `side`.
     #[inline]
     fn blocking_side(entry: &Entry, side: usize) -> usize {
@@ -225,14 +262,7 @@ impl Simplex {
     fn entering(&mut self, row: RowId, side: usize, bland: bool) -> Option<usize> {
         let entries = &self.tableau.row(row).entries;
         let mut best = None::<((usize, Var), usize)>;
-        for (place, entry) in entries.iter().enumerate().skip(1) {
-            let state = self.state(entry.var);
-            if state.bounds[Simplex::blocking_side(entry, side)]
-                .as_ref()
-                .is_some_and(|bound| bound.value == state.value)
-            {
-                continue;
-            }
+        for (place, entry) in entries.iter().enumerate().skip(1).filter(|(_, entry)| self.can_move(entry, side)) {
             let key = (if bland { 0 } else { self.tableau.column(entry.var).len() }, entry.var);
             if best.is_none_or(|best| key < best.0) {
                 best = Some((key, place));
