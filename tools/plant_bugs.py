@@ -82,6 +82,13 @@ BUGS = [
         "self.search.retire(!group.switch)",
         "incremental",
     ),
+    (
+        "permanent scope that outlives its pop",
+        "solver/engine.rs",
+        "self.is_outdated |= level < self.committed",
+        "self.is_outdated |= level + 1 < self.committed",
+        "a_large_scope",
+    ),
 ]
 
 SWITCH = """

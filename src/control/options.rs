@@ -159,6 +159,8 @@ options! {
         common_equalities: bool = true;
         /// Preprocessing: break symmetries among constants
         symmetry: bool = true;
+        /// Preprocessing: terms beyond which a scope that triples the formula is treated as permanent until it is popped
+        large_scope: u64 = 1000, in 0..=1_000_000_000u64;
         /// Decide a bound the way the simplex point has it
         theory_phase: bool = true;
         /// Longest simplex row that propagates bounds; 0 is none

@@ -1,7 +1,8 @@
 //! One search, kept in step with the assertion stack.
 //!
 //! An assertion in a scope, or one that cores may name, is guarded by a literal that is assumed. Only the others are
-//! permanent, so only they are used to substitute variables away.
+//! permanent, so only they are used to substitute variables away. A scope that dwarfs all before it would leave a search
+//! not worth keeping, so it is made permanent too, and popping it ends the engine.
 
 use std::time::Instant;
 
@@ -54,8 +55,11 @@ pub struct Engine {
     taken: usize,
     /// What they became, each with the place of the last assertion that it came from.
     formulas: Vec<(usize, Term)>,
-    /// Permanent facts that are still to be encoded, last first.
-    permanent: Vec<Term>,
+    /// What is still to be encoded, last first, with its place and its switch.
+    pending: Vec<(usize, Term, Option<Lit>)>,
+    /// The level up to which untracked assertions are permanent, and whether it has been popped.
+    committed: usize,
+    is_outdated: bool,
     groups: Vec<Group>,
     garbage: usize,
     stats: Stats,
@@ -71,7 +75,9 @@ impl Engine {
             substitution: Substitution::default(),
             taken: 0,
             formulas: Vec::new(),
-            permanent: Vec::new(),
+            pending: Vec::new(),
+            committed: 0,
+            is_outdated: false,
             groups: Vec::new(),
             garbage: 0,
             stats: Stats::default(),
@@ -85,12 +91,15 @@ impl Engine {
         stats
     }
 
-    pub fn is_cluttered(&self) -> bool {
-        self.garbage > MIN_GARBAGE.max(self.search.variables() / 2)
+    /// Whether a new engine has to take over before the next query.
+    pub fn is_spent(&self) -> bool {
+        self.is_outdated || self.garbage > MIN_GARBAGE.max(self.search.variables() / 2)
     }
 
     /// Returns to `level`, with this many assertions and expressions left.
     pub fn pop(&mut self, level: usize, assertions: usize, expressions: usize) {
+        self.is_outdated |= level < self.committed;
+        self.pending.retain(|fact| fact.0 < assertions);
         let mut since = self.search.variables();
         while let Some(group) = self.groups.pop_if(|group| group.level > level) {
             self.search.retire(group.switch);
@@ -121,29 +130,29 @@ impl Engine {
 
     /// Takes in the new assertions. Past the limits it may leave some for later.
     fn take(&mut self, query: Query<'_>, limits: &Limits) -> Option<()> {
-        let is_permanent = |assertion: &&Assertion| assertion.level == 0 && !assertion.is_tracked;
         loop {
-            while let Some(fact) = self.permanent.pop_if(|_| !limits.is_over()) {
-                self.add(self.taken - 1, fact, None);
+            while let Some((place, fact, switch)) = self.pending.pop_if(|_| !limits.is_over()) {
+                self.add(place, fact, switch);
             }
             let rest = &query.assertions[self.taken..];
-            let (first, count) =
-                (rest.first().filter(|_| !limits.is_over())?, rest.iter().take_while(is_permanent).count());
+            let first = rest.first().filter(|_| !limits.is_over())?;
+            let count = rest.iter().take_while(|a| a.level == first.level && !a.is_tracked).count().max(1);
             let (terms, is_used) = self.search.terms_mut();
+            let before = terms.count();
             let lower =
                 |a: &Assertion| (!limits.is_over()).then(|| self.lowering.assertion(query.syntax, terms, a.expr));
-            let mut facts = rest[..count.max(1)].iter().map(lower).collect::<Option<Vec<Term>>>()?;
-            if count > 0 && self.options.substitute {
+            let mut facts = rest[..count].iter().map(lower).collect::<Option<Vec<Term>>>()?;
+            if !first.is_tracked && terms.count() - before > (2 * before).max(self.options.large_scope as usize) {
+                self.committed = first.level;
+            }
+            let is_permanent = first.level <= self.committed && !first.is_tracked;
+            if is_permanent && self.options.substitute {
                 facts = self.substitution.extend(terms, facts, |variable| !is_used(variable), limits);
             }
             drop(is_used);
-            if count == 0 {
-                let switch = self.switch_for(first);
-                self.add(self.taken, facts[0], Some(switch));
-            } else {
-                self.permanent.extend(facts.into_iter().rev());
-            }
-            self.taken += count.max(1);
+            let switch = (!is_permanent).then(|| self.switch_for(first));
+            self.taken += count;
+            self.pending.extend(facts.into_iter().rev().map(|fact| (self.taken - 1, fact, switch)));
         }
     }
 

@@ -110,7 +110,7 @@ impl Session {
         let mut limits = Limits::new(&self.options, &self.interrupter);
         self.last = None;
         self.stats.queries += 1;
-        if self.engines.iter().any(Engine::is_cluttered) {
+        if self.engines.iter().any(Engine::is_spent) {
             self.drop_engines();
             self.stats.rebuilds += 1;
         }

@@ -1,6 +1,6 @@
 //! Commands, dialects and errors.
 
-use crate::{SECANT, file, pipe, replies};
+use crate::{SECANT, file, pipe, replies, statistics};
 
 #[test]
 fn easy_smt_drives_the_binary() -> std::io::Result<()> {
@@ -158,4 +158,21 @@ fn flags_of_other_solvers_and_our_own_texts_work() {
             && pipe(&["--completions", "bash"], "").out.contains("--dump-lemmas")
     );
     assert!(pipe(&["/nonesuch.smt2"], "").out.contains("cannot read /nonesuch.smt2"));
+}
+
+#[test]
+fn a_large_scope_is_preprocessed_and_leaves_nothing_behind() {
+    let scope = |size: usize, x: u8| {
+        let bounds: String = (0..size).map(|i| format!("(declare-const y{i} Real) (assert (> y{i} x))")).collect();
+        format!(
+            "(push 1) {bounds} (assert (= x {x})) (check-sat) (get-value (x)) (assert (< y0 {x})) (check-sat) (pop 1)"
+        )
+    };
+    for (size, rebuilds) in [(3, 0), (1000, 2)] {
+        let script =
+            format!("(declare-const x Real) {} {} (assert (< x 0)) (check-sat)", scope(size, 1), scope(size, 2));
+        let (out, stats) = statistics(&[], &script);
+        assert_eq!(out, "sat\n((x 1.0))\nunsat\nsat\n((x 2.0))\nunsat\nsat\n");
+        assert_eq!([&stats["search.rebuilds"], &stats["preprocess.eliminated"]], [rebuilds; 2]);
+    }
 }

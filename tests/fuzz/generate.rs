@@ -123,7 +123,7 @@ impl Logic {
 
 /// Options that switch a random part of the solver off or over.
 pub fn options(rng: &mut Rng) -> String {
-    const CHANGES: [&str; 15] = [
+    const CHANGES: &[&str] = &[
         "boxes false",
         "witness false",
         "grid false",
@@ -138,6 +138,7 @@ pub fn options(rng: &mut Rng) -> String {
         "refine off",
         "row-propagation 0",
         "bland-after 0",
+        "large-scope 0",
         "pivot-candidates 1",
         "eager-patience 1",
         "ackermann-after 1",
