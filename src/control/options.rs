@@ -185,6 +185,8 @@ options! {
         witness_share: u64 = 70, in 1..=10_000u64;
         /// Highest precision of an enclosure, in bits
         max_precision: u64 = 4096, in 64..=65_536u64;
+        /// Highest glue of a learned clause that one job passes to the others; 0 is none
+        share_glue: u64 = 8, in 0..=1000u64;
         /// CaDiCaL: 0 stays in focused mode, 1 alternates, 2 stays in stable mode
         sat_mode: u64 = 1, in 0..=2u64;
         /// CaDiCaL: simplify clauses during search

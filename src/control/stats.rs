@@ -110,6 +110,7 @@ stats! {
         rebuilds = "search.rebuilds",
         variables = "search.variables",
         conflicts = "search.conflicts",
+        imported = "search.imported_clauses",
         full_checks = "search.full_checks",
         eliminated = "preprocess.eliminated",
         symmetry_clauses = "preprocess.symmetry_clauses",

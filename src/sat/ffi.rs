@@ -36,6 +36,10 @@ unsafe extern "C" {
     pub fn secant_sat_failed(shim: *mut Shim, lit: c_int) -> bool;
     pub fn secant_sat_holds(shim: *mut Shim, lit: c_int) -> bool;
     pub fn secant_sat_conflicts(shim: *mut Shim) -> i64;
+    pub fn secant_sat_share(shim: *mut Shim, vars: c_int, glue: c_int);
+    pub fn secant_sat_learned(shim: *mut Shim, size: *mut usize) -> *const c_int;
+    pub fn secant_sat_trade(shim: *mut Shim, clauses: *const c_int, size: usize);
+    pub fn secant_sat_imported(shim: *mut Shim) -> u64;
     pub fn secant_sat_events(shim: *mut Shim, size: *mut usize) -> *const c_int;
     pub fn secant_sat_clear_events(shim: *mut Shim);
 }
@@ -119,6 +123,7 @@ impl<P: Propagator> Host<'_, P> {
     extern "C" fn decide(host: *mut c_void, next: c_int) -> c_int {
         let job = |host: &mut Self| {
             host.handle.deliver(host.propagator);
+            host.handle.trade();
             host.propagator.decide(Lit(next))
         };
         Self::guarded(host, job).flatten().map_or(0, |lit| lit.0)

@@ -3,12 +3,15 @@
 //! Every `unsafe` call below passes the pointer that `Sat::new` made and that only `Drop` frees. CaDiCaL aborts the
 //! process on a broken API contract; it does not corrupt memory.
 
+mod exchange;
 mod ffi;
 #[cfg(test)]
 mod tests;
 
 use std::ffi::CStr;
 use std::ops::{Deref, DerefMut, Not};
+
+pub use exchange::Exchange;
 
 /// A propositional literal, in DIMACS form.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
@@ -79,6 +82,7 @@ pub enum Ending {
 pub struct Handle {
     shim: *mut ffi::Shim,
     vars: usize,
+    seat: Option<exchange::Seat>,
 }
 
 // SAFETY: a CaDiCaL instance has no thread-local or shared state, and `Handle` is its only owner.
@@ -151,7 +155,7 @@ impl Sat {
         }
         // SAFETY: live pointer. Only a solve runs callbacks, and it attaches a host first.
         unsafe { ffi::secant_sat_connect(shim) };
-        Sat(Handle { shim, vars: 0 })
+        Sat(Handle { shim, vars: 0, seat: None })
     }
 
     pub fn add_clause(&mut self, clause: &[Lit]) {

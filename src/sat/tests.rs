@@ -146,3 +146,35 @@ fn a_panic_in_a_callback_resumes_on_the_rust_side() {
     theory.panics = true;
     sat.solve(&mut theory, &switches, None);
 }
+
+/// Two instances have a formula with a planted solution, and one of them assumes clauses of its own that deny it.
+/// A third has the mirrored formula.
+#[test]
+fn shared_clauses_are_consequences() {
+    let (rng, mut imported) = (&mut fastrand::Rng::with_seed(1), 0);
+    for _ in 0..20 {
+        let planted: Vec<Lit> = (1..=120).map(|var| Lit::positive(var).negated_if(rng.bool())).collect();
+        let mut clauses: Vec<[Lit; 3]> =
+            (0..640).map(|_| [(); 3].map(|()| planted[rng.usize(..120)].negated_if(rng.bool()))).collect();
+        let denied: Vec<_> = clauses.extract_if(.., |clause| !clause.iter().any(|lit| planted.contains(lit))).collect();
+        let exchange = Exchange::default();
+        let mut instances = [false, false, true].map(|is_mirrored| {
+            let mut sat = Sat::new(&[(c"lucky", 0), (c"walk", 0)]);
+            planted.iter().for_each(|_| _ = sat.new_var());
+            clauses.iter().for_each(|clause| sat.add_clause(&clause.map(|lit| lit.negated_if(is_mirrored))));
+            sat.join(exchange.clone(), [usize::from(is_mirrored); 3], 8);
+            let switch = sat.new_frozen_var();
+            (sat, Exclusion::default(), switch)
+        });
+        let (sat, _, switch) = &mut instances[0];
+        denied.iter().for_each(|clause| sat.add_clause(&[&clause[..], &[!*switch]].concat()));
+        for _ in 0..20 {
+            instances.iter_mut().for_each(|(sat, theory, switch)| _ = sat.solve(theory, &[*switch], Some(30)));
+        }
+        let [_, (sat, theory, switch), (mirrored, ..)] = &mut instances;
+        assert_eq!(sat.solve(theory, &[&planted[..], &[*switch]].concat(), None), Ending::Accepted);
+        assert_eq!(mirrored.imported(), 0);
+        imported += sat.imported();
+    }
+    assert!(imported > 100, "{imported}");
+}

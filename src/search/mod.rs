@@ -15,7 +15,7 @@ mod tests;
 
 use crate::control::{Limits, Options, Reason, Stats};
 use crate::preprocess::break_symmetries;
-use crate::sat::{Ending, Lit, Sat};
+use crate::sat::{Ending, Exchange, Lit, Sat};
 use crate::term::{Term, Terms};
 use crate::theory::lra::Lra;
 use crate::theory::uf::Uf;
@@ -153,6 +153,7 @@ impl Search {
         let mut all = Stats {
             variables: self.sat.vars() as u64,
             conflicts: self.sat.conflicts(),
+            imported: self.sat.imported(),
             pivots: lra.pivots(),
             merges: uf.merges,
             ..Stats::default()
@@ -162,11 +163,30 @@ impl Search {
     }
 
     /// Decides the clauses under `assumptions`. `formulas` are what that asserts, as terms.
-    pub fn solve(&mut self, formulas: Vec<Term>, assumptions: &[Lit], limits: &mut Limits) -> Outcome {
+    /// Searches that have been built by the same steps so far may pass learned clauses through an `exchange`.
+    pub fn solve(
+        &mut self,
+        formulas: Vec<Term>,
+        assumptions: &[Lit],
+        exchange: Option<Exchange>,
+        limits: &mut Limits,
+    ) -> Outcome {
         std::mem::swap(&mut self.core.limits, limits);
         self.core.query = Query { formulas, pause_at: u64::MAX, ..Query::default() };
+        let mut seeks_symmetry = self.core.options.symmetry && self.core.encoding.has_declared_sort;
+        if let Some(exchange) = exchange {
+            // So that all break the same symmetries under a shared switch. In a nonlinear query the switch also guards
+            // what one search has set aside, so there it is made later and stays private.
+            if !self.core.nonlinear.is_present && std::mem::take(&mut seeks_symmetry) {
+                self.break_symmetries();
+            }
+            let Core { terms, stats, options, .. } = &self.core;
+            let fingerprint = [self.sat.vars(), terms.count(), stats.symmetry_clauses as usize];
+            self.sat.join(exchange, fingerprint, options.share_glue as u16);
+        }
         self.core.start_nonlinear_query(&mut self.sat);
-        let outcome = self.run(assumptions);
+        let outcome = self.run(assumptions, seeks_symmetry.then_some(CONFLICTS_BEFORE_SYMMETRY));
+        self.sat.leave();
         self.flush();
         if let Some(switch) = self.core.query.switch.take() {
             self.retire(switch);
@@ -175,9 +195,8 @@ impl Search {
         outcome
     }
 
-    fn run(&mut self, assumptions: &[Lit]) -> Outcome {
-        let mut conflicts =
-            (self.core.options.symmetry && self.core.encoding.has_declared_sort).then_some(CONFLICTS_BEFORE_SYMMETRY);
+    /// Symmetries are broken after `conflicts` conflicts.
+    fn run(&mut self, assumptions: &[Lit], mut conflicts: Option<u32>) -> Outcome {
         let mut grid = grid::Grid::new(&self.core);
         loop {
             self.core.query.pause_at = grid.as_ref().map_or(u64::MAX, |grid| self.core.limits.work() + grid.slice());

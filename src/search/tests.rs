@@ -67,7 +67,7 @@ fn formula(rng: &mut Rng, signature: &mut Signature, depth: u32) -> Term {
 fn solve(terms: Terms, formulas: &[Term], options: &Options) -> (Search, Outcome) {
     let mut search = Search::new(options, terms, true);
     formulas.iter().for_each(|&formula| search.assert(formula, None));
-    let outcome = search.solve(formulas.to_vec(), &[], &mut Limits::new(options, &Interrupter::default()));
+    let outcome = search.solve(formulas.to_vec(), &[], None, &mut Limits::new(options, &Interrupter::default()));
     (search, outcome)
 }
 

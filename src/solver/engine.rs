@@ -9,7 +9,7 @@ use std::time::Instant;
 use super::session::Assertion;
 use crate::control::{DomainRule, Limits, Options, Stats};
 use crate::preprocess::{Substitution, common_equalities};
-use crate::sat::Lit;
+use crate::sat::{Exchange, Lit};
 use crate::search::{Outcome, Search};
 use crate::term::{Expr, Lowering, Syntax, Term, Terms};
 use crate::witness::{Model, Source};
@@ -46,6 +46,8 @@ pub struct Query<'a> {
 
 pub struct Engine {
     pub search: Search,
+    /// Shared by engines that were made together, for their first query: after it, their variables differ.
+    pub exchange: Option<Exchange>,
     options: Options,
     lowering: Lowering,
     /// For the terms of `get-value`, which have a value outside the domains too.
@@ -69,6 +71,7 @@ impl Engine {
     pub fn new(options: &Options, keeps_records: bool) -> Engine {
         Engine {
             search: Search::new(options, Terms::default(), keeps_records),
+            exchange: None,
             options: options.clone(),
             lowering: Lowering::new(options.domain),
             total_lowering: Lowering::new(DomainRule::Total),
@@ -177,7 +180,7 @@ impl Engine {
     }
 
     pub fn check(&mut self, query: Query<'_>, limits: &mut Limits) -> Verdict {
-        let start = Instant::now();
+        let (start, exchange) = (Instant::now(), self.exchange.take());
         self.take(query, limits);
         if let Some(reason) = limits.reached() {
             return Verdict::Unknown(reason);
@@ -196,7 +199,7 @@ impl Engine {
         let all: Vec<Lit> = active.map(|group| group.switch).chain(assumed.iter().copied()).collect();
         self.stats.preprocess_time += start.elapsed();
         let (start, work, variables) = (Instant::now(), limits.work(), self.search.variables());
-        let outcome = self.search.solve(formulas, &all, limits);
+        let outcome = self.search.solve(formulas, &all, exchange, limits);
         self.stats.search_time += start.elapsed();
         self.stats.work += limits.work() - work;
         // A query's own switch is dead now.

@@ -5,17 +5,32 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::engine::{Engine, Query, Verdict};
 use crate::control::{Interrupter, Limits, Options, Reason, Refine};
+use crate::sat::Exchange;
 use crate::term::{Expr, Syntax};
 
+/// An engine for each job. Those that never work on cubes share what they learn.
+pub fn engines(options: &Options, keeps_records: bool) -> Vec<Engine> {
+    let (jobs, exchange) = (options.jobs as usize, Exchange::default());
+    let engine = |job| {
+        let mut engine = Engine::new(&variant(options, job), keeps_records);
+        engine.exchange = (jobs > 1 && job < jobs - cube_jobs(jobs)).then(|| exchange.clone());
+        engine
+    };
+    (0..jobs).map(engine).collect()
+}
+
 /// The settings of a job. The first keeps the user's.
-pub fn variant(options: &Options, job: usize) -> Options {
+fn variant(options: &Options, job: usize) -> Options {
     let mut options = Options { seed: options.seed.wrapping_add(job as u64), ..options.clone() };
     if job % 2 == 1 {
-        options.sat_mode = if options.sat_mode == 2 { 1 } else { 2 };
         options.ackermann_after = 6;
-        options.theory_phase = !options.theory_phase;
+        options.pivot_candidates *= 2;
         options.eager_reward *= 4.0;
         (options.box_share, options.witness_share) = (options.box_share * 3, options.witness_share * 2);
+    }
+    if job % 3 == 2 {
+        options.sat_mode = if options.sat_mode == 2 { 1 } else { 2 };
+        options.theory_phase = !options.theory_phase;
     }
     if job % 4 >= 2 {
         (options.sat_inprocessing, options.row_propagation) = (!options.sat_inprocessing, 0);

@@ -114,9 +114,8 @@ impl Session {
             self.drop_engines();
             self.stats.rebuilds += 1;
         }
-        while self.engines.len() < self.options.jobs as usize {
-            self.engines
-                .push(Engine::new(&portfolio::variant(&self.options, self.engines.len()), self.trace.is_some()));
+        if self.engines.is_empty() {
+            self.engines = portfolio::engines(&self.options, self.trace.is_some());
         }
         let formulas: Vec<Expr> = self.assertions.iter().map(|a| a.expr).chain(assumptions.iter().copied()).collect();
         let cubes = portfolio::cubes(syntax, &formulas, self.engines.len());
