@@ -184,3 +184,30 @@ fn comparisons_judge_intervals() {
         assert!(signs.iter().all(|&sign| cmp.flipped_if(true).accepts(sign.reverse()) == cmp.accepts(sign)));
     }
 }
+
+#[test]
+fn smoothness_ends_at_edges_and_poles() {
+    let rough = [
+        (Func::Log, 0.0, 1.0),
+        (Func::Log, -2.0, -1.0),
+        (Func::Root(2), 0.0, 1.0),
+        (Func::Recip, -1.0, 0.0),
+        (Func::Arcsin, 0.5, 1.0),
+        (Func::Arcsin, -1.0, 0.5),
+        (Func::Tan, 1.5, 1.75),
+    ];
+    let smooth = FUNCTIONS.map(|function| (function, 0.25, 0.75));
+    for (cases, expected) in [(&rough[..], false), (&smooth[..], true)] {
+        for &(function, lo, hi) in cases {
+            let [lo, hi] = [lo, hi].map(|end| Enclosure::new(&Rat::new((4.0 * end) as i64, 4), 80));
+            let (long, short) = (lo.hull(&hi), lo.hull(&hi).interval());
+            assert_eq!(
+                [long.is_smooth_under(function), short.is_smooth_under(function)],
+                [expected; 2],
+                "{function:?}"
+            );
+            assert!(!short.apply(function).is_empty());
+        }
+    }
+    assert!([Func::Log, Func::Recip].iter().all(|function| function.image(Interval::ZERO).is_empty()));
+}

@@ -163,6 +163,6 @@ fn resume(core: &mut Core, search: &mut Search, guessed: &TermMap<Term>, variabl
     let mut model =
         Model::new(Point::new(found.point.terms, TermMap::default(), None, core.options.max_precision as u32));
     values.into_iter().for_each(|(variable, value)| model.set(variable, value));
-    core.stats.sat_by_grid += u64::from(core.accept(model, &[]));
+    core.stats.sat_by_grid += u64::from(core.accept(model));
     false
 }

@@ -139,7 +139,7 @@ impl Core {
             if found
                 .take()
                 .and_then(|point| self.model(sat, relevant, point, &compiled.1.leaves))
-                .is_some_and(|m| self.accept(m, &relevant.literals))
+                .is_some_and(|m| self.accept(m))
             {
                 self.stats.sat_by_witness += 1;
             }
@@ -187,7 +187,7 @@ impl Core {
                 {
                     model.set(term, Term::truth(run.holds(term)));
                 }
-                self.stats.sat_by_witness += u64::from(self.accept(model, &literals));
+                self.stats.sat_by_witness += u64::from(self.accept(model));
             }
             let hunt = &mut self.nonlinear.hunt;
             hunt.last = Some(compiled);

@@ -46,14 +46,11 @@ impl Core {
         Some(model)
     }
 
-    /// Takes a model as the answer if it provably satisfies the formulas. The equations among `proved` are known to.
-    pub(super) fn accept(&mut self, mut model: Model, proved: &[Term]) -> bool {
+    /// Takes a model as the answer if it provably satisfies the formulas.
+    pub(super) fn accept(&mut self, mut model: Model) -> bool {
+        // Whoever built the model, an application gets its value from its function's table alone.
+        model.forget_compounds(&self.terms);
         let source = Source { terms: &self.terms, definitions: &TermMap::default(), limits: &self.limits };
-        for &equation in
-            proved.iter().filter(|&&literal| self.terms.kind(literal) == Kind::Equals && !literal.is_negated())
-        {
-            model.note_equation(source, equation);
-        }
         let holds = self.query.formulas.iter().all(|&formula| model.value(source, formula) == Some(Term::TRUE));
         self.stats.precision = self.stats.precision.max(model.point.used_bits);
         self.query.model = holds.then_some(model);

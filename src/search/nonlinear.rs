@@ -286,7 +286,7 @@ impl Core {
             // The paper's check: the formula holds at the simplex point, for all values inside the enclosures.
             if lemmas.is_empty()
                 && stalls == 0
-                && self.model(sat, &relevant, Point::default(), &[]).is_some_and(|m| self.accept(m, &[]))
+                && self.model(sat, &relevant, Point::default(), &[]).is_some_and(|m| self.accept(m))
             {
                 self.stats.sat_by_simplex += 1;
                 return;
@@ -337,8 +337,7 @@ impl Core {
                 }
                 Finding::Solved(point, leaves) => {
                     let model = core.model(sat, relevant, *point, &leaves);
-                    core.stats.sat_by_boxes +=
-                        u64::from(model.is_some_and(|model| core.accept(model, &relevant.literals)));
+                    core.stats.sat_by_boxes += u64::from(model.is_some_and(|model| core.accept(model)));
                     (false, false)
                 }
                 Finding::NotYet { is_promising, implied } => {

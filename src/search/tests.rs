@@ -207,3 +207,16 @@ fn symmetry_breaking_keeps_satisfiability() {
     }
     assert!(broken > 100, "{broken}");
 }
+
+#[test]
+fn a_model_is_accepted_on_its_variables_and_tables_alone() {
+    let mut terms = Terms::default();
+    let [x, y] = [(); 2].map(|()| terms.fresh(Sort::REAL));
+    let calls = [x, y].map(|arg| terms.call(Head::Outside(crate::term::Builtin::Log), Sort::REAL, &[arg]));
+    let formula = terms.compare(calls[0], Cmp::Lt, calls[1]);
+    let mut search = Search::new(&Options::default(), terms, false);
+    search.core.query.formulas = vec![formula];
+    let mut model = Model::default();
+    model.set(calls[1], Term::ONE);
+    assert!(!search.core.accept(model), "x and y are both 0");
+}

@@ -42,9 +42,7 @@ impl Model {
     }
 
     pub fn set(&mut self, variable: Term, value: Term) {
-        // A closed form is taken in place of its variable, so that exact values fold.
-        let closed = self.point.definitions.get(&value).filter(|&&definition| self.point.terms.is_ground(definition));
-        self.values.insert(variable, *closed.unwrap_or(&value));
+        self.values.insert(variable, self.point.stand_in(value));
     }
 
     /// Gives an application this value, unless its arguments have a row already. Inner applications come first.
@@ -66,13 +64,6 @@ impl Model {
     /// Forgets the values of compound terms, which may have read a table before it was complete.
     pub fn forget_compounds(&mut self, source: &Terms) {
         self.values.retain(|&term, _| matches!(source.kind(term), Kind::Var(_)));
-    }
-
-    /// Records that an equation of the source is proved to hold at the point.
-    pub fn note_equation(&mut self, source: Source<'_>, equation: Term) -> Option<()> {
-        let side = self.value(source, source.terms.arg(equation))?;
-        self.point.equations.insert(self.point.terms.import(source.terms, equation, &[side]));
-        Some(())
     }
 
     pub fn heads(&self) -> Vec<Head> {

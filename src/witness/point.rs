@@ -6,7 +6,7 @@ use super::root::{Root, Scene};
 use crate::control::Limits;
 use crate::function::Cmp;
 use crate::number::{Bounds, Enclosure};
-use crate::term::{Evaluator, Normalizer, Tape, Term, TermMap, TermSet, Terms};
+use crate::term::{Evaluator, Kind, Normalizer, Tape, Term, TermMap, TermSet, Terms};
 
 const FIRST_BITS: u32 = 96;
 /// The budget of one attempt to show by algebra that a term is 0.
@@ -22,7 +22,7 @@ pub struct Point {
     pub max_bits: u32,
     pub used_bits: u32,
     /// Equations that are proved to hold.
-    pub equations: TermSet,
+    equations: TermSet,
     /// One for each precision: `FIRST_BITS`, twice that, and so on.
     evaluators: Vec<Option<Evaluator>>,
     normalizer: Normalizer,
@@ -35,6 +35,21 @@ impl Point {
             point.equations.insert(point.terms.compare(zero, Cmp::Eq, Term::ZERO));
         }
         point
+    }
+
+    /// What stands for a value in a model: a variable's closed form if it has one, so that exact values fold.
+    pub fn stand_in(&self, value: Term) -> Term {
+        *self.definitions.get(&value).filter(|&&definition| self.terms.is_ground(definition)).unwrap_or(&value)
+    }
+
+    /// Records the equations among `literals`, which are proved to hold here, as a model of `variables` will meet them.
+    pub fn note_equations(&mut self, literals: &[Term], variables: impl Iterator<Item = Term>) {
+        let mut done: TermMap<Term> = variables.map(|variable| (variable, self.stand_in(variable))).collect();
+        for &literal in literals {
+            if self.terms.kind(literal) == Kind::Equals && !literal.is_negated() {
+                self.equations.insert(self.terms.substitute(literal, &TermMap::default(), &mut done));
+            }
+        }
     }
 
     /// An enclosure computed with at least `bits` bits.

@@ -84,7 +84,7 @@ impl Prover<'_> {
 
     /// Checks every constraint at the point that `root` and the definitions give. Other variables are 0.
     fn verify(&self, system: System, root: Option<Root>) -> Option<Point> {
-        let System { terms, mut definitions, constraints, leaves, .. } = system;
+        let System { terms, mut definitions, constraints, leaves, literals, .. } = system;
         for (_, leaf) in
             leaves.iter().filter(|(_, leaf)| root.as_ref().is_none_or(|root| !root.unknowns.contains(leaf)))
         {
@@ -97,7 +97,9 @@ impl Prover<'_> {
         if constraints.iter().any(|c| refuted(&mut point, c.term, c.cmp)) {
             return None;
         }
-        constraints.iter().all(|c| point.satisfies(c.term, c.cmp, self.limits) == Some(true)).then_some(point)
+        constraints.iter().all(|c| point.satisfies(c.term, c.cmp, self.limits) == Some(true)).then_some(())?;
+        point.note_equations(&literals, leaves.iter().map(|leaf| leaf.1));
+        Some(point)
     }
 
     fn prove(&self, guess: Guess<'_>, depth: usize) -> Option<Point> {

@@ -60,8 +60,10 @@ impl Simulator {
 
 impl Walk<'_> {
     fn set(&mut self, term: Term, value: f64) -> f64 {
-        self.run.values.insert(term, value);
-        self.trail.push(term);
+        // Undoing a trial must not remove what was set before it.
+        if self.run.values.insert(term, value).is_none() {
+            self.trail.push(term);
+        }
         value
     }
 

@@ -86,3 +86,15 @@ fn an_approximate_root_is_no_solution() {
         assert!(["unsat\n", "unknown\n"].contains(&&*pipe(&["--work-limit=3000000"], script).out), "{facts}");
     }
 }
+
+/// The simulation meets the domain of `arcsec` again inside a trial that it undoes.
+#[test]
+fn a_value_outside_a_domain_survives_the_recheck() {
+    let script = "(set-option :random-seed 10098) (declare-const x Real) (declare-const p Bool) (declare-const q Bool)
+        (assert (or (distinct (- 1) x) (= (sin x) (sin 2.25)))) (push 1)
+        (assert (= (ite p (- x) (arcsec x)) x)) (assert (= (distinct (* 3 (^ x 2)) x) q))
+        (assert (=> (or (= (^ x (arccot x)) (csc 3)) (distinct (exp (* x x)) (cot (* (- 2) x))))
+            (ite (<= (ite p (^ x 2) (/ x x)) (- 2)) (> (atan2 (^ x 3) (* x x)) x) (<= (* (abs x) x) x))))
+        (check-sat)";
+    assert_eq!(pipe(&["--check-models"], script).out, "sat\n");
+}
