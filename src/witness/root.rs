@@ -171,7 +171,7 @@ fn narrow(scene: Scene<'_>, unknown: Term, equation: Term, [lo, hi]: [&mut Rat; 
             return;
         }
         let step = (width.magnitude() - gain).max(wanted - 3);
-        let precision = (hi.magnitude().max(0) - step + 64) as u32;
+        let precision = (lo.magnitude().max(hi.magnitude()).max(0) - step + 64) as u32;
         let height =
             |x: &Rat| scene.evaluate(&[unknown], &[Enclosure::new(x, precision)], &[equation], precision)[0].lower();
         let guess = height(lo).zip(height(hi)).filter(|(a, b)| a != b).map(|(a, b)| &*lo + &width * &a / (a - b));

@@ -59,3 +59,16 @@ fn a_contraction_encloses_a_root() {
     }
     assert!(proved > 80, "{proved}");
 }
+
+#[test]
+fn a_root_is_narrowed_from_a_lopsided_range() {
+    let (mut terms, limits, definitions) = (Terms::default(), &Limits::default(), &TermMap::default());
+    let x = terms.fresh(Sort::REAL);
+    let sin = terms.apply(Func::Sin, x);
+    let equation = terms.combine(&[(2.into(), x), (Rat::ONE, sin)]);
+    let (scene, far) = (Scene { terms: &terms, definitions, limits }, Rat::power_of_two(200));
+    for (lo, hi) in [(-&far, Rat::ONE), (Rat::MINUS_ONE, far)] {
+        let value = Root::between(scene, x, equation, lo, hi).unwrap().enclose(scene, 64).remove(0);
+        assert!(encloses(&value, &q(&Rat::ZERO)) && value.top() < -60);
+    }
+}
