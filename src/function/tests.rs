@@ -211,3 +211,13 @@ fn smoothness_ends_at_edges_and_poles() {
     }
     assert!([Func::Log, Func::Recip].iter().all(|function| function.image(Interval::ZERO).is_empty()));
 }
+
+#[test]
+fn a_range_with_one_extreme_reaches_that_one_alone() {
+    for k in -9..=9 {
+        let (function, at) =
+            (if k % 2 == 0 { Func::Cos } else { Func::Sin }, f64::from(k) * std::f64::consts::FRAC_PI_2);
+        let (image, extreme) = (function.image(Interval::new(at - 0.1, at + 0.1)), function.approx(at).0.round());
+        assert!(image.contains(extreme) && image.width() < 0.01, "{k}");
+    }
+}
