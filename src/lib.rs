@@ -78,4 +78,6 @@ pub mod cli;
 pub mod internals;
 
 pub use control::{Interrupter, Reason};
-pub use solver::{Answer, Bool, Context, Element, Error, Function, Operand, Real, RealValue, Solver, Sort, Term};
+pub use solver::{
+    Answer, Bool, Context, Element, Error, Function, Int, IntOperand, Operand, Real, RealValue, Solver, Sort, Term,
+};

@@ -113,8 +113,12 @@ impl Finder {
                 }
                 let is_rare = |term| self.occurrences.get(&term).is_some_and(|&count| count <= 2);
                 let mut candidates: Vec<usize> = (0..sum.items.len()).collect();
+                let is_whole = terms.is_whole(terms.arg(fact));
                 candidates.retain(|&place| {
-                    is_variable(terms, sum.items[place].0) && (count <= MAX_SUM || is_rare(sum.items[place].0))
+                    let (term, factor) = &sum.items[place];
+                    // A whole variable may only give way to a whole term.
+                    let stays_whole = !terms.is_whole(*term) || (is_whole && factor.abs().is_one());
+                    is_variable(terms, *term) && stays_whole && (count <= MAX_SUM || is_rare(*term))
                 });
                 candidates.iter().find(|&&place| !self.used.contains(&sum.items[place].0))?;
                 self.mark(terms, sum.items.iter().flat_map(|item| terms.args(item.0)).copied());

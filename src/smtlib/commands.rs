@@ -245,13 +245,17 @@ impl<'w> Interpreter<'w> {
                 }
             }
             let sort = parser.sort()?;
-            let has_range = sort == Sort::REAL && parameters.is_empty() && parser.lexer.peek()? == Token::Mark('[');
+            let has_range = sort.is_numeric() && parameters.is_empty() && parser.lexer.peek()? == Token::Mark('[');
             Ok((name, parameters, sort, if has_range { range(parser)? } else { [None; 2] }))
         })?;
         let is_real = parameters.iter().chain([&sort]).all(|&sort| sort == Sort::REAL);
         if self.settings.declares_builtins()
             && is_real
-            && Builtin::named(name).is_some_and(|builtin| builtin.arity().contains(&parameters.len()))
+            && Builtin::named(name).is_some_and(|builtin| {
+                !builtin.is_about_integers()
+                    && builtin != Builtin::ToReal
+                    && builtin.arity().contains(&parameters.len())
+            })
         {
             return Ok(None);
         }
@@ -302,7 +306,7 @@ impl<'w> Interpreter<'w> {
     fn declare_sort(&mut self, lexer: Lexer<'_>, is_definition: bool) -> Result<Option<String>> {
         let (name, meaning) = self.parse(lexer, |parser| {
             let name = parser.lexer.symbol()?;
-            if parser.names.sort(name).is_some() {
+            if parser.names.is_sort_taken(name, parser.syntax.shows_integers) {
                 return Err(parser.lexer.error(format!("the sort `{}` is already declared", excerpt(name))));
             }
             if !is_definition {
@@ -375,7 +379,9 @@ impl<'w> Interpreter<'w> {
         (self.scopes, self.written) = (Vec::new(), Vec::new());
         if everything || !self.settings.global_declarations {
             self.names.truncate(0);
-            (self.syntax, self.labels) = (Syntax::default(), Vec::new());
+            self.labels.clear();
+            self.syntax = Syntax::default();
+            self.syntax.shows_integers = !everything && self.settings.has_integer_logic();
         }
         if everything {
             self.session.set_options(self.initial.0.clone());
@@ -450,7 +456,7 @@ fn range(parser: &mut Parser<'_, '_>) -> Result<[Option<Expr>; 2]> {
             Token::Word(word) if !number::looks_numeric(word) && infinite.contains(&word.trim_start_matches('+')) => {
                 parser.lexer.next().map(|_| None)?
             }
-            _ => Some(parser.term_of(Sort::REAL)?),
+            _ => Some(parser.term_fitting(Sort::REAL)?),
         };
     }
     parser.lexer.expect(Token::Mark(']'), "`]`").map(|()| ends)

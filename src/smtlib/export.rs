@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use super::names::operator_name;
+use super::number::integer_text;
 use crate::term::{Builtin, Expr, Op, Sort, Symbol, Syntax, quoted};
 
 /// The names in the script: the user's, unless they could be taken for a built-in or for one of ours.
@@ -15,24 +16,40 @@ fn symbol_name(syntax: &Syntax, symbol: Symbol) -> String {
     }
 }
 
-fn sort_name(sort: Sort) -> String {
-    match sort {
-        Sort::BOOL => "Bool".into(),
-        Sort::REAL => "Real".into(),
-        _ => format!("Sort{}", sort.index()),
-    }
+fn sort_name(syntax: &Syntax, sort: Sort) -> String {
+    if sort.is_declared() { format!("Sort{}", sort.index()) } else { syntax.sort_name(sort).into() }
 }
 
 /// An expression over the names of its compound arguments.
 pub(super) fn text(syntax: &Syntax, expr: Expr) -> String {
+    if let Some(number) = syntax.as_number(expr) {
+        return if is_integer(syntax, expr) { integer_text(number) } else { number.to_smtlib() };
+    }
     let head = match syntax.op(expr) {
         Op::Symbol(symbol) => symbol_name(syntax, symbol),
         Op::And if syntax.args(expr).is_empty() => "true".into(),
         Op::Or if syntax.args(expr).is_empty() => "false".into(),
-        op => syntax.as_number(expr).map_or_else(|| operator_name(op).into(), |number| number.to_smtlib()),
+        Op::Builtin(Builtin::ToReal) if !syntax.shows_integers => return reference(syntax, syntax.args(expr)[0]),
+        op => operator_name(op).into(),
     };
-    let args: Vec<String> = syntax.args(expr).iter().map(|&arg| reference(syntax, arg)).collect();
+    let has_real = syntax.args(expr).iter().any(|&arg| syntax.sort(arg) == Sort::REAL);
+    let wants_real = |place: usize| match syntax.op(expr) {
+        Op::Symbol(symbol) => syntax.declaration(symbol).parameters[place] == Sort::REAL,
+        Op::Builtin(Builtin::ToReal) => false,
+        Op::Builtin(Builtin::ToInt | Builtin::IsInt) => true,
+        _ => has_real || syntax.sort(expr) == Sort::REAL,
+    };
+    let argument = |(place, &arg): (usize, &Expr)| match syntax.as_number(arg) {
+        _ if !is_integer(syntax, arg) || !wants_real(place) => reference(syntax, arg),
+        Some(number) => number.to_smtlib(),
+        None => format!("(to_real {})", reference(syntax, arg)),
+    };
+    let args: Vec<String> = syntax.args(expr).iter().enumerate().map(argument).collect();
     if args.is_empty() { head } else { format!("({head} {})", args.join(" ")) }
+}
+
+fn is_integer(syntax: &Syntax, expr: Expr) -> bool {
+    syntax.shown(syntax.sort(expr)) == Sort::INT
 }
 
 fn reference(syntax: &Syntax, expr: Expr) -> String {
@@ -43,17 +60,17 @@ fn reference(syntax: &Syntax, expr: Expr) -> String {
 pub fn export(syntax: &Syntax, formulas: &[Expr]) -> String {
     let mut script = String::from("(set-logic ALL)\n");
     for sort in syntax.declared_sorts() {
-        _ = writeln!(script, "(declare-sort {} 0)", sort_name(sort));
+        _ = writeln!(script, "(declare-sort {} 0)", sort_name(syntax, sort));
     }
     for symbol in syntax.symbols() {
         let declaration = syntax.declaration(symbol);
-        let parameters: Vec<String> = declaration.parameters.iter().map(|&sort| sort_name(sort)).collect();
+        let parameters: Vec<String> = declaration.parameters.iter().map(|&sort| sort_name(syntax, sort)).collect();
         _ = writeln!(
             script,
             "(declare-fun {} ({}) {})",
             symbol_name(syntax, symbol),
             parameters.join(" "),
-            sort_name(declaration.result)
+            sort_name(syntax, declaration.result)
         );
     }
     for expr in syntax.below(formulas, |expr| !syntax.args(expr).is_empty()) {
@@ -61,7 +78,7 @@ pub fn export(syntax: &Syntax, formulas: &[Expr]) -> String {
             script,
             "(define-fun {} () {} {})",
             reference(syntax, expr),
-            sort_name(syntax.sort(expr)),
+            sort_name(syntax, syntax.sort(expr)),
             text(syntax, expr)
         );
     }

@@ -71,7 +71,6 @@ pub fn operator_name(op: Op) -> &'static str {
 /// The theory that a well-known symbol or sort belongs to, if we do not have it.
 pub fn foreign_theory(name: &str) -> Option<&'static str> {
     Some(match name {
-        "Int" | "div" | "mod" | "to_int" | "is_int" | "divisible" => "integers (the sort Int)",
         "Array" | "select" | "store" => "arrays",
         "BitVec" | "concat" | "extract" => "bit-vectors",
         "forall" | "exists" => "quantifiers",
@@ -110,8 +109,13 @@ impl Names {
         match name {
             "Real" => Some(SortMeaning::Sort(Sort::REAL)),
             "Bool" => Some(SortMeaning::Sort(Sort::BOOL)),
-            _ => self.sorts.get(name).cloned(),
+            _ => self.sorts.get(name).cloned().or((name == "Int").then_some(SortMeaning::Sort(Sort::INT))),
         }
+    }
+
+    /// Whether a sort cannot be declared under this name. `Int` is free until integers are in sight.
+    pub fn is_sort_taken(&self, name: &str, has_integers: bool) -> bool {
+        self.sort(name).is_some() && (name != "Int" || has_integers || self.sorts.contains_key(name))
     }
 
     pub fn term_names(&self) -> impl Iterator<Item = &str> {
@@ -123,7 +127,7 @@ impl Names {
     }
 
     pub fn sort_names(&self) -> impl Iterator<Item = &str> {
-        self.sorts.keys().map(|name| &**name).chain(["Real", "Bool"])
+        self.sorts.keys().map(|name| &**name).chain(["Real", "Bool", "Int"])
     }
 
     pub fn check_fresh(&self, name: &str) -> Result<(), String> {

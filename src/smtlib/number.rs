@@ -14,6 +14,18 @@ pub fn looks_numeric(word: &str) -> bool {
     unsigned.strip_prefix('.').unwrap_or(unsigned).starts_with(|c: char| c.is_ascii_digit())
 }
 
+/// Whether a word is digits alone, with or without a sign.
+pub fn is_numeral(word: &str) -> bool {
+    let digits = word.strip_prefix(['-', '+']).unwrap_or(word);
+    !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// A whole number as a term of sort `Int`.
+pub fn integer_text(value: &Rat) -> String {
+    let digits = value.abs().numerator().to_string();
+    if value.is_negative() { format!("(- {digits})") } else { digits }
+}
+
 /// The value of a word that looks numeric, or why it has none.
 pub fn read(word: &str) -> Result<Rat, String> {
     if let Ok(whole) = word.strip_suffix(".0").unwrap_or(word).parse::<i64>() {

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::lexer::{Lexer, Token};
 use super::names::{Meaning, Names, SortMeaning, core_operator, unknown};
 use super::{Failure, Result, excerpt, number};
+use crate::number::Rat;
 use crate::term::{Builtin, Expr, Op, Sort, Syntax, quoted};
 
 /// The most sorts that may be read for one sort expression, definitions included.
@@ -13,8 +14,8 @@ const MAX_SORT_PARTS: usize = 200;
 enum Head {
     Op(Op),
     Macro(std::rc::Rc<[Sort]>, Expr),
-    /// `to_real`: every number is real already.
-    Identity,
+    /// `(_ divisible n)`.
+    Divisible(Expr),
 }
 
 /// A term whose parts are being read.
@@ -44,10 +45,16 @@ impl<'a> Parser<'a, '_> {
     }
 
     pub fn term_of(&mut self, sort: Sort) -> Result<Expr> {
+        let expr = self.term_fitting(sort)?;
+        Ok(self.syntax.convert(expr, sort))
+    }
+
+    /// A term that may stand where `sort` is wanted.
+    pub fn term_fitting(&mut self, sort: Sort) -> Result<Expr> {
         let mut first = self.lexer.clone();
         let (expr, _) = (self.term()?, first.next()?);
         let (wanted, found) = (self.syntax.sort_name(sort), self.syntax.sort_name(self.syntax.sort(expr)));
-        if self.syntax.sort(expr) == sort {
+        if self.syntax.sort(expr).fits(sort) {
             Ok(expr)
         } else {
             Err(first.error(format!("expected a term of sort {wanted}, not {found}")))
@@ -144,14 +151,28 @@ impl<'a> Parser<'a, '_> {
             Token::Word("as") => {
                 let name = self.lexer.symbol()?;
                 let (expr, sort) = (self.constant(name, false)?, self.sort()?);
-                if self.syntax.sort(expr) != sort {
+                if !self.syntax.sort(expr).fits(sort) {
                     return Err(self.lexer.error(format!("`{}` is not of this sort", excerpt(name))));
                 }
                 return self.lexer.close().map(|()| Err(expr));
             }
             Token::Word("_") => return Err(self.indexed()),
             Token::Open if self.lexer.peek()? == Token::Word("_") => {
-                return self.lexer.next().and_then(|_| Err(self.indexed()));
+                self.lexer.next()?;
+                if self.lexer.peek()? != Token::Word("divisible") {
+                    return Err(self.indexed());
+                }
+                self.lexer.next()?;
+                let offset = self.lexer.start;
+                let divisor = match self.lexer.next()? {
+                    Token::Word(word) if number::is_numeral(word) => self.number(word)?,
+                    token => return Err(self.lexer.unexpected(token, "a numeral")),
+                };
+                if !self.syntax.as_number(divisor).is_some_and(Rat::is_positive) {
+                    return Err(self.lexer.error("the index of `divisible` must be positive"));
+                }
+                self.lexer.close()?;
+                return Ok(Ok(Frame::Apply(Head::Divisible(divisor), "divisible", offset, args)));
             }
             Token::Word(name) | Token::Quoted(name) => name,
             token => return Err(self.lexer.unexpected(token, "a function")),
@@ -180,16 +201,11 @@ impl<'a> Parser<'a, '_> {
             (Some(Meaning::Function(symbol)), _) => Ok(Head::Op(Op::Symbol(*symbol))),
             (Some(Meaning::Macro(parameters, body)), _) => Ok(Head::Macro(parameters.clone(), *body)),
             (None, Some(builtin)) => match &self.names.linear_logic {
-                Some(logic)
-                    if !matches!(builtin, Builtin::Div | Builtin::Pow | Builtin::Abs | Builtin::Min | Builtin::Max) =>
-                {
-                    Err(self.lexer.error(format!(
-                        "`{name}` is not in the logic {logic}; set a nonlinear one, such as QF_NRAT or ALL"
-                    )))
-                }
+                Some(logic) if !builtin.is_elementary() => Err(self.lexer.error(format!(
+                    "`{name}` is not in the logic {logic}; set a nonlinear one, such as QF_NRAT or ALL"
+                ))),
                 _ => Ok(Head::Op(Op::Builtin(builtin))),
             },
-            (None, None) if name == "to_real" => Ok(Head::Identity),
             (None, None) => Err(self.lexer.error(unknown(
                 "symbol",
                 name,
@@ -201,18 +217,26 @@ impl<'a> Parser<'a, '_> {
     fn apply(&mut self, head: Head, args: &[Expr]) -> std::result::Result<Expr, String> {
         match (head, args) {
             (Head::Op(Op::Sub), &[only]) if self.syntax.as_number(only).is_some() => {
-                Ok(self.syntax.number(-self.syntax.as_number(only).cloned().unwrap_or_default()))
+                let opposite = -self.syntax.as_number(only).cloned().unwrap_or_default();
+                Ok(self.syntax.number_of(self.syntax.sort(only), opposite))
             }
             (Head::Op(op), _) => self.syntax.apply(op, args),
             (Head::Macro(parameters, body), _) => {
                 self.syntax.check_arguments(args, &parameters).map(|()| self.syntax.instantiate(body, args))
             }
-            (Head::Identity, _) => self.syntax.check_arguments(args, &[Sort::REAL]).map(|()| args[0]),
+            (Head::Divisible(divisor), _) => {
+                self.syntax.shows_integers = true;
+                self.syntax.check_arguments(args, &[Sort::INT])?;
+                let remainder = self.syntax.apply(Op::Builtin(Builtin::Mod), &[args[0], divisor])?;
+                let zero = self.syntax.number_of(Sort::INT, Rat::ZERO);
+                self.syntax.apply(Op::Eq, &[remainder, zero])
+            }
         }
     }
 
     fn number(&mut self, word: &str) -> Result<Expr> {
-        Ok(self.syntax.number(number::read(word).map_err(|cause| self.lexer.error(cause))?))
+        let value = number::read(word).map_err(|cause| self.lexer.error(cause))?;
+        Ok(self.syntax.number_of(if number::is_numeral(word) { Sort::INT } else { Sort::REAL }, value))
     }
 
     #[inline]
@@ -282,7 +306,10 @@ impl<'a> Parser<'a, '_> {
             args.push(self.sort_in(lexer, parameters, fuel)?);
         }
         match meaning {
-            SortMeaning::Sort(sort) if args.is_empty() => Ok(sort),
+            SortMeaning::Sort(sort) if args.is_empty() => {
+                self.syntax.shows_integers |= sort == Sort::INT;
+                Ok(sort)
+            }
             SortMeaning::Alias(names, body) if names.len() == args.len() => {
                 let parameters: Vec<(&str, Sort)> = names.iter().map(String::as_str).zip(args).collect();
                 self.sort_in(&mut Lexer::new(&body), &parameters, fuel).map_err(|_| at.error("this sort is too large"))

@@ -1,7 +1,7 @@
 //! The commands that report on the last query or on the assertions.
 
 use super::lexer::{Lexer, Token};
-use super::{Failure, Interpreter, Result, excerpt};
+use super::{Failure, Interpreter, Result, excerpt, number};
 use crate::solver::{Answer, Digits};
 use crate::term::{Builtin, Expr, Head, Op, Printer, Sort, Term, quoted};
 
@@ -101,13 +101,18 @@ impl Interpreter<'_> {
 
     fn value(&mut self, expr: Expr, text: &str) -> std::result::Result<String, String> {
         self.need_model()?;
-        let value = self.session.evaluate(&self.syntax, expr).and_then(|value| self.print(value));
+        let value =
+            self.session.evaluate(&self.syntax, expr).and_then(|value| self.print(value, self.syntax.sort(expr)));
         value.ok_or_else(|| format!("the value of `{}` could not be proved", excerpt(text)))
     }
 
-    fn print(&mut self, value: Term) -> Option<String> {
+    fn print(&mut self, value: Term, sort: Sort) -> Option<String> {
         let point = &mut self.session.model()?.point;
-        match point.terms.sort(value) {
+        match self.syntax.shown(sort) {
+            Sort::INT => {
+                let closed = point.closed_form(value, 0)?;
+                point.terms.as_number(closed).filter(|number| number.is_integer()).map(number::integer_text)
+            }
             Sort::REAL if self.settings.is_decimal => Digits(point).decimal_text(value, self.settings.decimals),
             Sort::REAL => Digits(point).exact_text(value, &self.syntax),
             _ => Printer { terms: &point.terms, syntax: &self.syntax }.text(value, usize::MAX),
@@ -124,13 +129,17 @@ impl Interpreter<'_> {
                 let value = self.value(constant, &name)?;
                 text += &format!("  (define-fun {name} () {} {value})\n", self.syntax.sort_name(sort));
             } else {
-                text += &self.table(Head::Declared(symbol), &name, &declaration.parameters, sort)?;
+                text += &self.table(Head::of(symbol, sort), &name, &declaration.parameters, sort)?;
             }
         }
         for head in heads {
             if let Head::Outside(builtin) = head {
-                let name = if builtin == Builtin::Div { "/0".into() } else { format!("{}!outside", builtin.name()) };
-                text += &self.table(head, &name, &vec![Sort::REAL; *builtin.arity().start()], Sort::REAL)?;
+                let name = match builtin {
+                    Builtin::Div | Builtin::Quotient | Builtin::Mod => format!("{}0", builtin.name()),
+                    _ => format!("{}!outside", builtin.name()),
+                };
+                let sort = if head.is_whole() { Sort::INT } else { Sort::REAL };
+                text += &self.table(head, &name, &vec![sort; *builtin.arity().start()], sort)?;
             }
         }
         Ok(text + ")")
@@ -146,14 +155,18 @@ impl Interpreter<'_> {
     ) -> std::result::Result<String, String> {
         let model = self.need_model()?;
         let (rows, default, mut body) = (model.rows(head).to_vec(), model.default_value(result), String::new());
-        let mut print = |value| self.print(value).ok_or_else(|| format!("a value of `{name}` could not be proved"));
+        let mut print =
+            |value, sort| self.print(value, sort).ok_or_else(|| format!("a value of `{name}` could not be proved"));
         for (args, value) in &rows {
-            let tests = args.iter().enumerate().map(|(place, &arg)| Ok(format!("(= x!{place} {})", print(arg)?)));
+            let tests = args
+                .iter()
+                .enumerate()
+                .map(|(place, &arg)| Ok(format!("(= x!{place} {})", print(arg, parameters[place])?)));
             let tests = tests.collect::<std::result::Result<Vec<_>, String>>()?;
             let test = if let [only] = &tests[..] { only.clone() } else { format!("(and {})", tests.join(" ")) };
-            body += &format!("\n    (ite {test} {}", print(*value)?);
+            body += &format!("\n    (ite {test} {}", print(*value, result)?);
         }
-        body += &format!(" {}{}", print(default)?, ")".repeat(rows.len()));
+        body += &format!(" {}{}", print(default, result)?, ")".repeat(rows.len()));
         let parameters =
             parameters.iter().enumerate().map(|(place, &sort)| format!("(x!{place} {})", self.syntax.sort_name(sort)));
         Ok(format!("  (define-fun {name} {} {}{body})\n", list(parameters, " "), self.syntax.sort_name(result)))

@@ -48,6 +48,10 @@ impl Settings {
         self.logic.as_ref().is_some_and(|logic| logic.ends_with("NTA") || logic.ends_with("TRA"))
     }
 
+    pub fn has_integer_logic(&self) -> bool {
+        self.logic.as_ref().is_some_and(|logic| ["IA", "IRA", "IDL"].iter().any(|part| logic.contains(part)))
+    }
+
     fn flag(&mut self, name: &str) -> Option<&mut bool> {
         Some(match name {
             "print-success" => &mut self.print_success,
@@ -81,6 +85,7 @@ impl Interpreter<'_> {
             self.names.linear_logic =
                 (logic == "QF_UF" || logic.ends_with("LRA") || logic.ends_with("RDL")).then(|| logic.into());
             self.settings.logic = Some(logic.into());
+            self.syntax.shows_integers |= self.settings.has_integer_logic();
             return Ok(None);
         }
         let name = lexer.keyword()?;

@@ -1,6 +1,8 @@
 //! The public solver.
 
-use super::{Answer, Bool, Context, Digits, Real, RealValue, Session};
+use num_bigint::BigInt;
+
+use super::{Answer, Bool, Context, Digits, Int, Real, RealValue, Session};
 use crate::control::{Interrupter, OptionError};
 use crate::term::Term;
 
@@ -107,6 +109,14 @@ impl<'c> Solver<'c> {
     /// After `Sat`: whether a formula holds in the model.
     pub fn holds(&mut self, formula: Bool<'c>) -> Result<bool, Error> {
         Ok(self.evaluate(formula.into())? == Term::TRUE)
+    }
+
+    /// After `Sat`: the value of an integer term.
+    pub fn int_value(&mut self, term: Int<'c>) -> Result<BigInt, Error> {
+        match self.value(term.to_real(), 0)? {
+            RealValue::Exact(value) if value.is_integer() => Ok(value.to_integer()),
+            _ => Err(Error::Undetermined),
+        }
     }
 
     /// After `Sat`: the value of a term. An enclosure is at most 2^-`bits` wide.

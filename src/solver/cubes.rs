@@ -18,7 +18,8 @@ pub fn split(syntax: &mut Syntax, formulas: &[Expr], count: usize) -> Vec<Vec<Ex
     let mut is_nonlinear = false;
     for &expr in &all {
         let (op, args) = (syntax.op(expr), syntax.args(expr));
-        let is_builtin = matches!(op, Op::Builtin(_)) && constant(syntax, expr).is_none();
+        let is_builtin =
+            matches!(op, Op::Builtin(builtin) if builtin != Builtin::ToReal) && constant(syntax, expr).is_none();
         has_builtin[expr.index()] = is_builtin || args.iter().any(|arg| has_builtin[arg.index()]);
         is_nonlinear |=
             is_builtin || (op == Op::Mul && args.iter().filter(|&&arg| constant(syntax, arg).is_none()).count() > 1);
@@ -35,7 +36,7 @@ pub fn split(syntax: &mut Syntax, formulas: &[Expr], count: usize) -> Vec<Vec<Ex
     let mut atoms: Vec<Expr> =
         weights.keys().copied().filter(|e| is_atom(e) && !has_builtin[e.index()] && !is_fact(e)).collect();
     atoms.sort_by(|a, b| weights[b].total_cmp(&weights[a]));
-    let mut variables: Vec<Expr> = all.iter().copied().filter(|&e| is_real_variable(syntax, e)).collect();
+    let mut variables: Vec<Expr> = all.iter().copied().filter(|&e| is_variable(syntax, e)).collect();
     let ranges = ranges(syntax, &facts);
     let is_open = |x: &Expr| ranges.get(x).is_none_or(|[lo, hi]| lo.is_none() || hi.is_none());
     variables.retain(|x| is_open(x) || ranges[x][0] < ranges[x][1]);
@@ -60,9 +61,11 @@ pub fn split(syntax: &mut Syntax, formulas: &[Expr], count: usize) -> Vec<Vec<Ex
                 [None, Some(hi)] => hi - hi.abs() - Rat::ONE,
                 [None, None] => Rat::ZERO,
             };
-            (below.entry(x).or_default()[1], above.entry(x).or_default()[0]) =
-                (Some(middle.clone()), Some(middle.clone()));
-            let middle = syntax.number(middle);
+            let is_whole = syntax.sort(x) == Sort::INT;
+            let middle = if is_whole { middle.floor() } else { middle };
+            below.entry(x).or_default()[1] = Some(middle.clone());
+            above.entry(x).or_default()[0] = Some(&middle + Rat::from(i64::from(is_whole)));
+            let middle = syntax.number_of(syntax.sort(x), middle);
             syntax.make(Op::Le, Sort::BOOL, &[x, middle])
         } else if let Some(&atom) = atoms.get(atoms_used) {
             atom
@@ -77,8 +80,8 @@ pub fn split(syntax: &mut Syntax, formulas: &[Expr], count: usize) -> Vec<Vec<Ex
     cubes.into_iter().map(|cube| cube.0).collect()
 }
 
-fn is_real_variable(syntax: &Syntax, expr: Expr) -> bool {
-    matches!(syntax.op(expr), Op::Symbol(_)) && syntax.args(expr).is_empty() && syntax.sort(expr) == Sort::REAL
+fn is_variable(syntax: &Syntax, expr: Expr) -> bool {
+    matches!(syntax.op(expr), Op::Symbol(_)) && syntax.args(expr).is_empty() && syntax.sort(expr).is_numeric()
 }
 
 /// A number, its negative, or a fraction.
@@ -118,7 +121,7 @@ fn ranges(syntax: &Syntax, facts: &[(Expr, bool)]) -> Ranges {
         let is_rising = matches!(syntax.op(fact), Op::Lt | Op::Le) == truth;
         for pair in syntax.args(fact).windows(2) {
             for (x, other, is_upper) in [(pair[0], pair[1], is_rising), (pair[1], pair[0], !is_rising)] {
-                if let Some(bound) = constant(syntax, other).filter(|_| is_real_variable(syntax, x)) {
+                if let Some(bound) = constant(syntax, other).filter(|_| is_variable(syntax, x)) {
                     ranges.entry(x).or_default()[usize::from(is_upper)] = Some(bound);
                 }
             }

@@ -205,7 +205,10 @@ impl Engine {
         // A query's own switch is dead now.
         self.garbage += usize::from(self.search.variables() > variables);
         match outcome {
-            Outcome::Sat(model) => Verdict::Sat(model),
+            Outcome::Sat(mut model) => match model.is_integral(self.search.terms()) {
+                true => Verdict::Sat(model),
+                false => Verdict::Unknown(crate::control::Reason::Incomplete),
+            },
             Outcome::Unknown(reason) => Verdict::Unknown(reason),
             Outcome::Unsat(mut failed) => {
                 failed.sort_unstable();

@@ -70,7 +70,22 @@ fn write_query(log: &mut impl Write, printer: &Printer<'_>, records: &[Record]) 
             writeln!(log, "(declare-sort {} 0)", sort(term))?;
         }
         let args: Vec<String> = terms.args(term).iter().map(|&arg| name(arg)).collect();
+        // Every term is a real, so a whole unknown is declared under another name and converted.
+        let whole = |term: Term| format!("(to_int {})", name(term));
         let body = match terms.kind(term) {
+            Kind::Var(head) if head.is_whole() => {
+                writeln!(log, "(declare-fun n{} () Int) ; {}", term.index(), printer.head(head).escape_debug())?;
+                format!("(to_real n{})", term.index())
+            }
+            Kind::Call(Head::Floor) => format!("(to_real {})", whole(terms.arg(term))),
+            Kind::Call(head @ (Head::Quotient | Head::Outside(_))) if head.is_whole() => {
+                format!(
+                    "(to_real ({} {} {}))",
+                    printer.head(head),
+                    whole(terms.args(term)[0]),
+                    whole(terms.args(term)[1])
+                )
+            }
             Kind::Var(head) => {
                 writeln!(
                     log,
@@ -81,18 +96,19 @@ fn write_query(log: &mut impl Write, printer: &Printer<'_>, records: &[Record]) 
                 )?;
                 continue;
             }
-            Kind::Call(head @ Head::Declared(_)) => {
+            Kind::Call(head @ (Head::Declared(_) | Head::DeclaredWhole(_))) => {
                 let signature = format!(
                     "({}) {}",
                     terms.args(term).iter().map(|&arg| sort(arg)).collect::<Vec<_>>().join(" "),
-                    sort(term)
+                    if head.is_whole() { "Int".into() } else { sort(term) }
                 );
                 let count = functions.len();
                 let number = *functions.entry((head, signature.clone())).or_insert(count);
                 if number == count {
                     writeln!(log, "(declare-fun f{number} {signature}) ; {}", printer.head(head).escape_debug())?;
                 }
-                format!("(f{number} {})", args.join(" "))
+                let call = format!("(f{number} {})", args.join(" "));
+                if head.is_whole() { format!("(to_real {call})") } else { call }
             }
             _ => printer.node(term, &args),
         };

@@ -3,6 +3,7 @@
 mod api;
 mod cubes;
 mod engine;
+mod integers;
 mod lemma_log;
 mod portfolio;
 mod session;
@@ -11,6 +12,7 @@ mod value;
 
 pub use api::{Error, Solver};
 pub use cubes::split;
+pub use integers::{Int, IntOperand};
 pub use lemma_log::{Curve, Trace};
 pub use session::{Answer, Session};
 pub use terms::{Bool, Context, Element, Function, Operand, Real, Sort, Term};

@@ -17,13 +17,13 @@ pub struct Context {
 
 /// Operators cannot fail, so a term that could not be built carries its error to where it is used.
 #[derive(Clone, Copy)]
-struct Handle<'c> {
-    context: &'c Context,
-    expr: Result<Expr, Fault>,
+pub(super) struct Handle<'c> {
+    pub context: &'c Context,
+    pub expr: Result<Expr, Fault>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-enum Fault {
+pub(super) enum Fault {
     Foreign,
     Sort,
     Limit,
@@ -31,11 +31,11 @@ enum Fault {
 
 /// A real term.
 #[derive(Clone, Copy)]
-pub struct Real<'c>(Handle<'c>);
+pub struct Real<'c>(pub(super) Handle<'c>);
 
 /// A formula.
 #[derive(Clone, Copy)]
-pub struct Bool<'c>(Handle<'c>);
+pub struct Bool<'c>(pub(super) Handle<'c>);
 
 /// A term of a declared sort.
 #[derive(Clone, Copy)]
@@ -43,11 +43,11 @@ pub struct Element<'c>(Handle<'c>);
 
 /// A term of any sort: an argument or a value of a [`Function`].
 #[derive(Clone, Copy)]
-pub struct Term<'c>(Handle<'c>);
+pub struct Term<'c>(pub(super) Handle<'c>);
 
-/// `Real`, `Bool`, or a declared sort.
+/// `Real`, `Int`, `Bool`, or a declared sort.
 #[derive(Clone, Copy)]
-pub struct Sort<'c>(&'c Context, term::Sort);
+pub struct Sort<'c>(pub(super) &'c Context, pub(super) term::Sort);
 
 /// An uninterpreted function.
 #[derive(Clone, Copy)]
@@ -75,7 +75,7 @@ impl Context {
         if std::ptr::eq(self, handle.context) { handle.expr } else { Err(Fault::Foreign) }
     }
 
-    fn apply(&self, op: Op, args: &[Handle<'_>]) -> Handle<'_> {
+    pub(super) fn apply(&self, op: Op, args: &[Handle<'_>]) -> Handle<'_> {
         let fault = if op == Op::Builtin(Builtin::Pow) { Fault::Limit } else { Fault::Sort };
         let args = args.iter().map(|&arg| self.own(arg)).collect::<Result<Vec<_>, _>>();
         Handle { context: self, expr: args.and_then(|args| self.syntax().apply(op, &args).map_err(|_| fault)) }
@@ -155,7 +155,7 @@ impl<'c> Function<'c> {
 }
 
 impl<'c> Term<'c> {
-    fn of_sort(self, fits: impl Fn(term::Sort) -> bool) -> Handle<'c> {
+    pub(super) fn of_sort(self, fits: impl Fn(term::Sort) -> bool) -> Handle<'c> {
         let expr = self
             .0
             .expr
@@ -163,9 +163,9 @@ impl<'c> Term<'c> {
         Handle { expr, ..self.0 }
     }
 
-    /// This term, which must be real.
+    /// This term, which must be real or an integer.
     pub fn real(self) -> Real<'c> {
-        Real(self.of_sort(|sort| sort == term::Sort::REAL))
+        Real(self.0.context.apply(Op::Builtin(Builtin::ToReal), &[self.0]))
     }
 
     /// This term, which must be a formula.
@@ -300,6 +300,11 @@ impl<'c> Bool<'c> {
     pub fn ite(self, then: impl Operand<'c>, otherwise: impl Operand<'c>) -> Real<'c> {
         let context = self.0.context;
         Real(context.apply(Op::Ite, &[self.0, then.real(context).0, otherwise.real(context).0]))
+    }
+
+    /// Like [`Bool::ite`], for two terms of any one sort.
+    pub fn choose(self, then: impl Into<Term<'c>>, otherwise: impl Into<Term<'c>>) -> Term<'c> {
+        Term(self.0.context.apply(Op::Ite, &[self.0, then.into().0, otherwise.into().0]))
     }
 }
 

@@ -54,6 +54,11 @@ builtins! {
     Sinh = "sinh",
     Cosh = "cosh",
     Tanh = "tanh",
+    Quotient = "div",
+    Mod = "mod",
+    ToInt = "to_int",
+    IsInt = "is_int",
+    ToReal = "to_real",
 }
 
 /// An application: the formula that puts its arguments in the domain, and its value when that holds.
@@ -67,10 +72,34 @@ impl Builtin {
     pub fn arity(self) -> RangeInclusive<usize> {
         match self {
             Builtin::Pi => 0..=0,
-            Builtin::Div | Builtin::Min | Builtin::Max => 2..=usize::MAX,
-            Builtin::Pow | Builtin::Atan2 => 2..=2,
+            Builtin::Div | Builtin::Quotient | Builtin::Min | Builtin::Max => 2..=usize::MAX,
+            Builtin::Pow | Builtin::Atan2 | Builtin::Mod => 2..=2,
             _ => 1..=1,
         }
+    }
+
+    /// Whether it rounds. Such a function is known only to scripts that have integers.
+    pub fn is_about_integers(self) -> bool {
+        matches!(self, Builtin::Quotient | Builtin::Mod | Builtin::ToInt | Builtin::IsInt)
+    }
+
+    /// Whether a linear logic has it.
+    pub fn is_elementary(self) -> bool {
+        self.is_about_integers()
+            || matches!(
+                self,
+                Builtin::Div | Builtin::Pow | Builtin::Abs | Builtin::Min | Builtin::Max | Builtin::ToReal
+            )
+    }
+
+    /// The formula that fixes the floor or quotient in the value of this application.
+    pub fn rounding_bounds(self, terms: &mut Terms, args: &[Term]) -> Term {
+        let rounded = match self {
+            Builtin::Quotient | Builtin::Mod => terms.quotient(args[0], args[1]),
+            Builtin::ToInt | Builtin::IsInt => terms.floor(args[0]),
+            _ => return Term::TRUE,
+        };
+        terms.rounding_bounds(rounded)
     }
 
     pub fn check_exponent(exponent: &Rat) -> Result<(), String> {
@@ -100,6 +129,14 @@ impl Builtin {
             Builtin::Cosh => native(terms, Func::Cosh, x),
             Builtin::Tanh => native(terms, Func::Tanh, x),
             Builtin::Div => quotient(terms, x, y),
+            Builtin::Quotient => Defined { when: terms.inside(Domain::NonZero, y), value: terms.quotient(x, y) },
+            Builtin::Mod => Defined { when: terms.inside(Domain::NonZero, y), value: terms.remainder(x, y) },
+            Builtin::ToInt => total(terms.floor(x)),
+            Builtin::ToReal => total(x),
+            Builtin::IsInt => {
+                let floor = terms.floor(x);
+                total(terms.equal(floor, x))
+            }
             Builtin::Pow => power(terms, x, y),
             Builtin::Atan2 => angle(terms, x, y),
             Builtin::Abs => {

@@ -86,6 +86,10 @@ impl Terms {
         if scale.is_zero() {
             return Term::truth(cmp.accepts(constant.sign()));
         }
+        if self.is_whole(term) && self.has_whole_unknown(term) {
+            let cmp = cmp.flipped_if(scale.is_negative());
+            return self.whole_atom(term, cmp, -(constant / scale));
+        }
         let strict = matches!(cmp, Cmp::Lt | Cmp::Gt);
         let kind = match cmp {
             Cmp::Eq => Kind::Equals,
@@ -96,8 +100,13 @@ impl Terms {
     }
 
     /// Reads a literal as `term cmp number`; `None` for a disequality, or a formula that is no comparison.
+    /// Over whole unknowns it is never strict.
     pub fn comparison(&self, literal: Term) -> Option<(Term, Cmp, &Rat)> {
         let cmp = match (self.kind(literal), literal.is_negated()) {
+            (kind @ (Kind::AtMost | Kind::AtLeast), true) if self.numbers(literal).len() == 2 => {
+                let cmp = if kind == Kind::AtMost { Cmp::Ge } else { Cmp::Le };
+                return Some((self.arg(literal), cmp, &self.numbers(literal)[1]));
+            }
             (Kind::AtMost, false) => Cmp::Le,
             (Kind::AtMost, true) => Cmp::Gt,
             (Kind::AtLeast, false) => Cmp::Ge,
@@ -111,6 +120,9 @@ impl Terms {
     /// The two bounds whose conjunction is this `Equals` atom.
     pub fn halves(&mut self, equation: Term) -> [Term; 2] {
         let (term, value) = (self.arg(equation), [self.numbers(equation)[0].clone()]);
+        if self.is_whole(term) && self.has_whole_unknown(term) {
+            return [Cmp::Le, Cmp::Ge].map(|cmp| self.whole_atom(term, cmp, value[0].clone()));
+        }
         [Kind::AtMost, Kind::AtLeast].map(|kind| self.make(kind, Sort::BOOL, &[term], &value))
     }
 

@@ -11,7 +11,7 @@ use crate::number::Rat;
 #[derive(Clone, Copy)]
 struct Lowered {
     term: Term,
-    /// Under the restricted rule, that every application inside has its arguments in the domain.
+    /// The bounds that fix each floor inside; under the restricted rule, also that every application is in its domain.
     guard: Term,
 }
 
@@ -141,7 +141,10 @@ impl Lowering {
             }
             Op::Mul => terms.product(&args),
             Op::Number(_) => terms.number(syntax.as_number(expr).cloned().unwrap_or_default()),
-            Op::Symbol(symbol) => terms.call(Head::Declared(symbol), syntax.sort(expr), &args),
+            Op::Symbol(symbol) => {
+                let sort = syntax.sort(expr);
+                terms.call(Head::of(symbol, sort), if sort == Sort::INT { Sort::REAL } else { sort }, &args)
+            }
             Op::Parameter(_) => unreachable!("a definition is instantiated before it is used"),
             Op::Builtin(builtin) if args.len() <= 2 => self.builtin(terms, builtin, &args, &mut guards),
             Op::Builtin(builtin) => {
@@ -153,6 +156,7 @@ impl Lowering {
 
     fn builtin(&self, terms: &mut Terms, builtin: Builtin, args: &[Term], guards: &mut Vec<Term>) -> Term {
         let defined = builtin.define(terms, args);
+        guards.push(builtin.rounding_bounds(terms, args));
         if defined.when == Term::TRUE {
             return defined.value;
         }

@@ -13,6 +13,7 @@ mod syntax;
 mod tape;
 #[cfg(test)]
 mod tests;
+mod whole;
 
 pub use arithmetic::Linear;
 pub use builtin::Builtin;

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{Head, Kind, Syntax, Term, Terms};
+use super::{Builtin, Head, Kind, Syntax, Term, Terms};
 use crate::function::Func;
 use crate::number::Rat;
 
@@ -46,9 +46,13 @@ impl Printer<'_> {
 
     pub fn head(&self, head: Head) -> Cow<'_, str> {
         match head {
-            Head::Declared(symbol) => quoted(self.syntax.name(symbol).unwrap_or("popped")),
+            Head::Declared(symbol) | Head::DeclaredWhole(symbol) => {
+                quoted(self.syntax.name(symbol).unwrap_or("popped"))
+            }
             Head::Outside(builtin) => builtin.name().into(),
-            Head::Fresh(index) => format!("fresh!{index}").into(),
+            Head::Fresh(index) | Head::FreshWhole(index) => format!("fresh!{index}").into(),
+            Head::Floor => Builtin::ToInt.name().into(),
+            Head::Quotient => Builtin::Quotient.name().into(),
         }
     }
 

@@ -65,6 +65,33 @@ pub enum Head {
     Outside(Builtin),
     /// An unknown that an engine made up.
     Fresh(u32),
+    /// A declared symbol whose values are of sort `Int`.
+    DeclaredWhole(Symbol),
+    FreshWhole(u32),
+    /// See [`Terms::floor`].
+    Floor,
+    /// See [`Terms::quotient`].
+    Quotient,
+}
+
+impl Head {
+    /// The head of a symbol whose values are of this sort in [`Syntax`](super::Syntax).
+    pub fn of(symbol: Symbol, result: Sort) -> Head {
+        if result == Sort::INT { Head::DeclaredWhole(symbol) } else { Head::Declared(symbol) }
+    }
+
+    pub fn is_whole(self) -> bool {
+        match self {
+            Head::Declared(_) | Head::Fresh(_) => false,
+            Head::Outside(builtin) => builtin.is_about_integers(),
+            Head::DeclaredWhole(_) | Head::FreshWhole(_) | Head::Floor | Head::Quotient => true,
+        }
+    }
+
+    /// Whether the arguments fix the value, so that it needs no table and no congruence.
+    pub fn is_rounding(self) -> bool {
+        matches!(self, Head::Floor | Head::Quotient)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -76,7 +103,8 @@ pub enum Kind {
     /// Two terms of a declared sort are equal.
     Same,
     /// The argument is at most the number. It is a `Sum` with coprime whole coefficients, the first one positive and
-    /// no constant, or else not a `Sum` or `Number` at all. Likewise for the next two.
+    /// no constant, or else not a `Sum` or `Number` at all. Likewise for the next two. Over a whole argument the
+    /// number is whole, and a bound has a second one: the bound that its negation means.
     AtMost,
     AtLeast,
     Equals,
@@ -107,6 +135,9 @@ struct Node {
 const VARIABLE: u8 = 1;
 const NONLINEAR: u8 = 2;
 const BRANCHING: u8 = 4;
+const INTEGERS: u8 = 8;
+/// The only flag that a term does not pass on to its parents.
+const WHOLE: u8 = 16;
 
 #[derive(Clone)]
 pub struct Terms {
@@ -179,6 +210,17 @@ impl Terms {
         self.nodes[term.index()].flags & BRANCHING != 0
     }
 
+    /// Whether the value of a real term is a whole number by its form, given that the whole unknowns are.
+    #[inline]
+    pub fn is_whole(&self, term: Term) -> bool {
+        self.nodes[term.index()].flags & WHOLE != 0
+    }
+
+    /// Whether a whole variable or application occurs in the term.
+    pub fn has_whole_unknown(&self, term: Term) -> bool {
+        self.nodes[term.index()].flags & INTEGERS != 0
+    }
+
     pub fn is_comparison(&self, term: Term) -> bool {
         matches!(self.kind(term), Kind::AtMost | Kind::AtLeast | Kind::Equals)
     }
@@ -196,12 +238,14 @@ impl Terms {
             return term;
         }
         let own = match kind {
+            Kind::Var(head) | Kind::Call(head) if head.is_whole() => VARIABLE | INTEGERS,
             Kind::Var(_) | Kind::Call(_) => VARIABLE,
             Kind::Pi | Kind::Product | Kind::Apply(_) | Kind::Wrap => NONLINEAR,
             Kind::Ite if sort != Sort::BOOL => BRANCHING,
             _ => 0,
         };
         let flags = args.iter().fold(own, |flags, arg| flags | self.nodes[arg.index()].flags);
+        let flags = if self.would_be_whole(kind, args, numbers) { flags | WHOLE } else { flags & !WHOLE };
         let index = self.count();
         self.nodes[index] = Node { kind, sort, flags, ..self.nodes[index] };
         self.args.extend_from_slice(args);
@@ -210,6 +254,18 @@ impl Terms {
         let term = Term(u32::try_from(2 * index).expect("fewer than 2^31 terms"));
         self.table.insert_unique(spread(hash), (hash, term), |&(hash, _)| spread(hash));
         term
+    }
+
+    fn would_be_whole(&self, kind: Kind, args: &[Term], numbers: &[Rat]) -> bool {
+        let are_whole = |args: &[Term]| args.iter().all(|&arg| self.is_whole(arg));
+        match kind {
+            Kind::Var(head) | Kind::Call(head) => head.is_whole(),
+            Kind::Number | Kind::Sum | Kind::Product | Kind::Apply(Func::Power(_)) => {
+                are_whole(args) && numbers.iter().all(Rat::is_integer)
+            }
+            Kind::Ite => are_whole(&args[1..]),
+            _ => false,
+        }
     }
 
     pub fn number(&mut self, value: Rat) -> Term {
@@ -224,6 +280,12 @@ impl Terms {
     pub fn fresh(&mut self, sort: Sort) -> Term {
         self.fresh += 1;
         self.call(Head::Fresh(self.fresh), sort, &[])
+    }
+
+    /// A new variable that takes whole values.
+    pub fn fresh_whole(&mut self) -> Term {
+        self.fresh += 1;
+        self.call(Head::FreshWhole(self.fresh), Sort::REAL, &[])
     }
 
     pub fn element(&mut self, sort: Sort, index: u32) -> Term {
@@ -261,6 +323,8 @@ impl Terms {
             }
             Kind::Product => self.product(args),
             Kind::Apply(function) => self.apply(function, args[0]),
+            Kind::Call(Head::Floor) => self.floor(args[0]),
+            Kind::Call(Head::Quotient) => self.quotient(args[0], args[1]),
             _ => self.make(kind, sort, args, numbers),
         }
     }

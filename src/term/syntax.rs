@@ -17,13 +17,24 @@ pub struct Sort(u32);
 impl Sort {
     pub const BOOL: Sort = Sort(0);
     pub const REAL: Sort = Sort(1);
+    /// Only in [`Syntax`], where it may stand wherever `REAL` may. Lowering makes it a real term that is whole.
+    pub const INT: Sort = Sort(u32::MAX);
+
+    pub fn is_numeric(self) -> bool {
+        self == Sort::REAL || self == Sort::INT
+    }
+
+    /// Whether a term of this sort may stand where `wanted` is.
+    pub fn fits(self, wanted: Sort) -> bool {
+        self == wanted || (self == Sort::INT && wanted == Sort::REAL)
+    }
 
     pub fn index(self) -> usize {
         self.0 as usize
     }
 
     pub fn is_declared(self) -> bool {
-        self > Sort::REAL
+        self != Sort::BOOL && !self.is_numeric()
     }
 }
 
@@ -94,6 +105,8 @@ pub struct Syntax {
     number_index: FxHashMap<Rat, u32>,
     symbols: Vec<Declaration>,
     sorts: Vec<String>,
+    /// Until an integer is in sight, what is made of numerals is shown as real.
+    pub shows_integers: bool,
 }
 
 /// A state to which a [`Syntax`] can return.
@@ -115,6 +128,7 @@ impl Default for Syntax {
             number_index: FxHashMap::default(),
             symbols: Vec::new(),
             sorts: vec!["Bool".into(), "Real".into()],
+            shows_integers: false,
         }
     }
 }
@@ -127,7 +141,15 @@ impl Syntax {
 
     /// The sort as SMT-LIB text.
     pub fn sort_name(&self, sort: Sort) -> &str {
-        &self.sorts[sort.0 as usize]
+        match self.shown(sort) {
+            Sort::INT => "Int",
+            sort => &self.sorts[sort.index()],
+        }
+    }
+
+    /// The sort as the user sees it.
+    pub fn shown(&self, sort: Sort) -> Sort {
+        if sort == Sort::INT && !self.shows_integers { Sort::REAL } else { sort }
     }
 
     pub fn declared_sorts(&self) -> impl Iterator<Item = Sort> {
@@ -135,6 +157,7 @@ impl Syntax {
     }
 
     pub fn declare(&mut self, name: &str, parameters: &[Sort], result: Sort) -> Symbol {
+        self.shows_integers |= result == Sort::INT || parameters.contains(&Sort::INT);
         self.symbols.push(Declaration { name: name.into(), parameters: parameters.into(), result });
         Symbol(self.symbols.len() as u32 - 1)
     }
@@ -178,27 +201,68 @@ impl Syntax {
     }
 
     pub fn number(&mut self, value: Rat) -> Expr {
+        self.number_of(Sort::REAL, value)
+    }
+
+    pub fn number_of(&mut self, sort: Sort, value: Rat) -> Expr {
+        debug_assert!(sort == Sort::REAL || value.is_integer());
         let index = *self.number_index.entry(value).or_insert_with_key(|value| {
             self.numbers.push(value.clone());
             self.numbers.len() as u32 - 1
         });
-        self.make(Op::Number(index), Sort::REAL, &[])
+        self.make(Op::Number(index), sort, &[])
+    }
+
+    /// An expression that fits `sort`, as one of exactly that sort.
+    pub fn convert(&mut self, expr: Expr, sort: Sort) -> Expr {
+        match self.op(expr) {
+            _ if self.sort(expr) == sort => expr,
+            op @ Op::Number(_) => self.make(op, sort, &[]),
+            _ => self.make(Op::Builtin(Builtin::ToReal), sort, &[expr]),
+        }
+    }
+
+    /// `INT` if all are, and else `REAL`.
+    fn common_sort(&self, args: &[Expr]) -> Sort {
+        if args.iter().all(|&arg| self.sort(arg) == Sort::INT) { Sort::INT } else { Sort::REAL }
+    }
+
+    /// The sort of a built-in's arguments, and that of its value at these.
+    fn signature(&self, builtin: Builtin, args: &[Expr]) -> (Sort, Sort) {
+        let is_natural = |exponent: Expr| self.as_number(exponent).is_some_and(|exponent| !exponent.is_negative());
+        match (builtin, args) {
+            (Builtin::Quotient | Builtin::Mod, _) => (Sort::INT, Sort::INT),
+            (Builtin::ToInt, _) => (Sort::REAL, Sort::INT),
+            (Builtin::IsInt, _) => (Sort::REAL, Sort::BOOL),
+            (Builtin::Abs | Builtin::Min | Builtin::Max, _) => (Sort::REAL, self.common_sort(args)),
+            (Builtin::Pow, &[_, exponent]) if is_natural(exponent) => (Sort::REAL, self.common_sort(args)),
+            _ => (Sort::REAL, Sort::REAL),
+        }
     }
 
     /// Applies an operator, or says why the arguments do not fit it.
     pub fn apply(&mut self, op: Op, args: &[Expr]) -> Result<Expr, String> {
         const ANY: usize = usize::MAX;
-        let last = args.last().map_or(Sort::BOOL, |&arg| self.sort(arg));
+        let widened = |arg: Option<&Expr>| match arg.map_or(Sort::BOOL, |&arg| self.sort(arg)) {
+            Sort::INT => Sort::REAL,
+            sort => sort,
+        };
+        let last = widened(args.last());
         let (least, most, expected, result) = match op {
             Op::True | Op::False => (0, 0, last, Sort::BOOL),
             Op::Not => (1, 1, Sort::BOOL, Sort::BOOL),
             Op::And | Op::Or => (0, ANY, Sort::BOOL, Sort::BOOL),
             Op::Implies | Op::Xor => (2, ANY, Sort::BOOL, Sort::BOOL),
-            Op::Eq | Op::Distinct => (2, ANY, args.first().map_or(last, |&arg| self.sort(arg)), Sort::BOOL),
+            Op::Eq | Op::Distinct => (2, ANY, widened(args.first()), Sort::BOOL),
+            Op::Ite if last == Sort::REAL => (3, 3, last, self.common_sort(&args[1..])),
             Op::Ite => (3, 3, last, last),
             Op::Lt | Op::Le | Op::Ge | Op::Gt => (2, ANY, Sort::REAL, Sort::BOOL),
-            Op::Add | Op::Sub | Op::Mul => (1, ANY, Sort::REAL, Sort::REAL),
-            Op::Builtin(builtin) => (*builtin.arity().start(), *builtin.arity().end(), Sort::REAL, Sort::REAL),
+            Op::Add | Op::Sub | Op::Mul => (1, ANY, Sort::REAL, self.common_sort(args)),
+            Op::Builtin(builtin) => {
+                self.shows_integers |= builtin.is_about_integers();
+                let (expected, result) = self.signature(builtin, args);
+                (*builtin.arity().start(), *builtin.arity().end(), expected, result)
+            }
             Op::Number(_) | Op::Parameter(_) => return Err("takes no arguments".into()),
             Op::Symbol(symbol) => {
                 let Declaration { parameters, result, .. } = self.declaration(symbol);
@@ -209,6 +273,9 @@ impl Syntax {
         self.check(args, least, most, |place| if op == Op::Ite && place == 0 { Sort::BOOL } else { expected })?;
         if op == Op::Builtin(Builtin::Pow) {
             self.as_number(args[1]).map_or(Ok(()), Builtin::check_exponent)?;
+        }
+        if op == Op::Builtin(Builtin::ToReal) {
+            return Ok(self.convert(args[0], Sort::REAL));
         }
         Ok(self.make(op, result, args))
     }
@@ -222,7 +289,7 @@ impl Syntax {
             let (bound, plural) = (if least < most { "at least " } else { "" }, if least == 1 { "" } else { "s" });
             return Err(format!("takes {bound}{least} argument{plural}, not {}", args.len()));
         }
-        match args.iter().enumerate().find(|&(place, &arg)| self.sort(arg) != expected(place)) {
+        match args.iter().enumerate().find(|&(place, &arg)| !self.sort(arg).fits(expected(place))) {
             None => Ok(()),
             Some((place, &arg)) => {
                 let (wanted, found) = (self.sort_name(expected(place)), self.sort_name(self.sort(arg)));
@@ -272,7 +339,7 @@ impl Syntax {
         for expr in self.below(&[body], |expr| self.has_parameter(expr)) {
             let args: Vec<Expr> = self.args(expr).iter().map(|arg| *done.get(arg).unwrap_or(arg)).collect();
             let value = match self.op(expr) {
-                Op::Parameter(place) => values[place as usize],
+                Op::Parameter(place) => self.convert(values[place as usize], self.sort(expr)),
                 op => self.make(op, self.sort(expr), &args),
             };
             done.insert(expr, value);

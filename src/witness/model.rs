@@ -6,7 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::Point;
 use crate::control::Limits;
-use crate::number::Rat;
+use crate::function::Cmp;
+use crate::number::{Bounds, Rat};
 use crate::term::{Head, Kind, Sort, Term, TermMap, Terms};
 
 /// Evaluates terms of the formula's store, the *source*, to terms of the point's store.
@@ -48,6 +49,9 @@ impl Model {
     /// Gives an application this value, unless its arguments have a row already. Inner applications come first.
     pub fn set_call(&mut self, source: Source<'_>, call: Term, value: Term) -> Option<()> {
         let Kind::Call(head) = source.terms.kind(call) else { return None };
+        if head.is_rounding() {
+            return Some(());
+        }
         let args = source.terms.args(call).iter().map(|&arg| self.value(source, arg)).collect::<Option<Vec<_>>>()?;
         let found = self.look_up(head, &args, source.limits)?;
         if found.is_none() {
@@ -66,6 +70,20 @@ impl Model {
         self.values.retain(|&term, _| matches!(source.kind(term), Kind::Var(_)));
     }
 
+    /// Whether every whole variable, and every row of a whole function, has a whole value. Atoms over those are
+    /// rounded on that premise, so a model that fails this proves nothing.
+    pub fn is_integral(&mut self, source: &Terms) -> bool {
+        let is_whole_variable = |term: Term| matches!(source.kind(term), Kind::Var(head) if head.is_whole());
+        let variables = self.values.iter().filter(|entry| is_whole_variable(*entry.0)).map(|entry| *entry.1);
+        let tables = self.tables.iter().filter(|entry| entry.0.is_whole());
+        let rows = tables.flat_map(|entry| &entry.1.rows).map(|row| row.1);
+        variables.chain(rows).all(|value| {
+            let is_number = self.point.terms.kind(value) == Kind::Number;
+            let closed = if is_number { Some(value) } else { self.point.closed_form(value, 0) };
+            closed.and_then(|closed| self.point.terms.as_number(closed)).is_some_and(Rat::is_integer)
+        })
+    }
+
     pub fn heads(&self) -> Vec<Head> {
         self.tables.keys().copied().collect()
     }
@@ -77,7 +95,7 @@ impl Model {
     pub fn default_value(&mut self, sort: Sort) -> Term {
         match sort {
             Sort::BOOL => Term::FALSE,
-            Sort::REAL => Term::ZERO,
+            Sort::REAL | Sort::INT => Term::ZERO,
             _ => self.point.terms.element(sort, 0),
         }
     }
@@ -126,6 +144,14 @@ impl Model {
         let sort = source.terms.sort(term);
         match source.terms.kind(term) {
             Kind::Var(_) => Some(self.default_value(sort)),
+            Kind::Call(Head::Floor) => self.floor(args[0], source.limits),
+            Kind::Call(Head::Quotient) => {
+                let divisor = self.point.closed_form(args[1], 0)?;
+                let divisor = self.point.terms.as_number(divisor).filter(|divisor| !divisor.is_zero())?.clone();
+                let ratio = self.point.terms.scale(divisor.abs().recip(), args[0]);
+                let floor = self.floor(ratio, source.limits)?;
+                Some(if divisor.is_negative() { self.point.terms.scale(Rat::MINUS_ONE, floor) } else { floor })
+            }
             Kind::Call(head) => Some(self.look_up(head, args, source.limits)?.unwrap_or(self.default_value(sort))),
             _ => {
                 let (_, cmp, bound) = source.terms.comparison(term)?;
@@ -133,6 +159,25 @@ impl Model {
                 self.point.satisfies(difference, cmp, source.limits).map(Term::truth)
             }
         }
+    }
+
+    /// The floor of a value, if it can be proved.
+    fn floor(&mut self, value: Term, limits: &Limits) -> Option<Term> {
+        if self.point.terms.kind(value) == Kind::Number {
+            return Some(self.point.terms.floor(value));
+        }
+        let max_bits = self.point.max_bits.max(64);
+        let mut precisions =
+            std::iter::successors(Some(64), |bits| Some(bits * 4)).take_while(|&bits| bits <= max_bits);
+        let (low, high) = precisions.find_map(|bits| {
+            let enclosure = self.point.enclose(value, bits, limits);
+            let tiny = (enclosure.top() < -2).then(|| (Rat::new(-1, 4), Rat::new(1, 4)));
+            tiny.or_else(|| enclosure.lower().zip(enclosure.upper())).filter(|(low, high)| high - low < Rat::ONE)
+        })?;
+        let top = self.point.terms.number(high.floor());
+        let excess = self.point.terms.minus(value, top);
+        let is_reached = low >= high.floor() || self.point.satisfies(excess, Cmp::Ge, limits)?;
+        Some(if is_reached { top } else { self.point.terms.number(low.floor()) })
     }
 
     /// Whether a value differs from every other such term.

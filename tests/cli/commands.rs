@@ -103,7 +103,7 @@ fn an_error_names_its_place_and_cause() {
             "(declare-const speed Real)\n(assert (> sped 0))",
             "line 2 column 12: unknown symbol `sped`; did you mean `speed`?",
         ),
-        ("(declare-const n Int)", "line 1 column 18: `Int`: integers (the sort Int) are not supported"),
+        ("(declare-const n String)", "line 1 column 18: `String`: strings are not supported"),
         ("(declare-const a (Array Real Real))", "arrays are not supported"),
         ("(declare-const b (_ BitVec 8))", "bit-vectors are not supported"),
         ("(assert (forall ((x Real)) true))", "column 10: `forall`: quantifiers are not supported"),

@@ -72,12 +72,17 @@ fn pigeons(holes: usize) -> String {
     script
 }
 
+fn scripts_under(path: &Path) -> Vec<PathBuf> {
+    if path.is_dir() {
+        return std::fs::read_dir(path).unwrap().flat_map(|entry| scripts_under(&entry.unwrap().path())).collect();
+    }
+    path.extension().filter(|extension| *extension == "smt2").map(|_| path.to_owned()).into_iter().collect()
+}
+
 /// Each script's comments give its answers, text that it must print, and its options.
 #[test]
 fn the_cases_get_their_answers() {
-    let paths = ["tests/cases", "examples"].into_iter().flat_map(|folder| std::fs::read_dir(project(folder)).unwrap());
-    let scripts: Vec<PathBuf> =
-        paths.map(|entry| entry.unwrap().path()).filter(|path| path.extension().is_some_and(|e| e == "smt2")).collect();
+    let scripts = [scripts_under(&project("tests/cases")), scripts_under(&project("examples"))].concat();
     assert!(scripts.len() > 40);
     for (path, mode) in scripts.iter().flat_map(|path| [(path, "--refine=eager"), (path, "--refine=lazy")]) {
         let text = std::fs::read_to_string(path).unwrap();

@@ -1,0 +1,88 @@
+//! Whole numbers: rounding and division.
+//!
+//! A floor or a quotient is an application that the engines take for an unknown. Whoever makes one must also assert
+//! its [bounds](Terms::rounding_bounds), which fix its value. A model computes it from its arguments.
+
+use super::{Head, Kind, Linear, Sort, Term, Terms};
+use crate::function::Cmp;
+use crate::number::Rat;
+
+impl Terms {
+    /// The largest whole number that is at most `x`.
+    pub fn floor(&mut self, x: Term) -> Term {
+        if let Some(number) = self.as_number(x) {
+            return self.number(number.floor());
+        }
+        // floor(n + r) = n + floor(r) for a whole n.
+        let sum = Linear::of(self, x);
+        let mut whole = Linear::constant(sum.constant.floor());
+        let mut rest = Linear::constant(&sum.constant - &whole.constant);
+        for (term, factor) in sum.items {
+            let part = if factor.is_integer() && self.is_whole(term) { &mut whole } else { &mut rest };
+            part.items.push((term, factor));
+        }
+        if !rest.items.is_empty() {
+            let rest = self.sum(rest);
+            whole.items.push((self.call(Head::Floor, Sort::REAL, &[rest]), Rat::ONE));
+        }
+        self.sum(whole)
+    }
+
+    /// The whole q with 0 <= x - y q < |y|. For y = 0 it is any whole number.
+    pub fn quotient(&mut self, x: Term, y: Term) -> Term {
+        let Some(divisor) = self.as_number(y).cloned() else { return self.call(Head::Quotient, Sort::REAL, &[x, y]) };
+        if divisor.is_zero() {
+            return Term::ZERO;
+        }
+        let ratio = self.scale(divisor.abs().recip(), x);
+        let floor = self.floor(ratio);
+        if divisor.is_negative() { self.scale(Rat::MINUS_ONE, floor) } else { floor }
+    }
+
+    /// `x - y q`, for the [quotient](Terms::quotient) q.
+    pub fn remainder(&mut self, x: Term, y: Term) -> Term {
+        let quotient = self.quotient(x, y);
+        let multiple = self.product(&[y, quotient]);
+        self.minus(x, multiple)
+    }
+
+    /// The formula that fixes the floors and quotients that `value` is a sum of.
+    pub fn rounding_bounds(&mut self, value: Term) -> Term {
+        let mut bounds = Vec::new();
+        for (call, _) in Linear::of(self, value).items {
+            match (self.kind(call), self.args(call)) {
+                (Kind::Call(Head::Floor), &[x]) => {
+                    let fraction = self.minus(x, call);
+                    bounds.push(self.compare(fraction, Cmp::Ge, Term::ZERO));
+                    bounds.push(self.compare(fraction, Cmp::Lt, Term::ONE));
+                }
+                (Kind::Call(Head::Quotient), &[x, y]) => {
+                    let rest = self.remainder(x, y);
+                    let opposite = self.scale(Rat::MINUS_ONE, y);
+                    for size in [y, opposite] {
+                        let applies = self.compare(size, Cmp::Gt, Term::ZERO);
+                        let ends = [self.compare(rest, Cmp::Ge, Term::ZERO), self.compare(rest, Cmp::Lt, size)];
+                        bounds.extend(ends.map(|end| self.or([!applies, end])));
+                    }
+                }
+                _ => {}
+            }
+        }
+        self.and(bounds)
+    }
+
+    /// The atom `term cmp value` for a whole term, with its number rounded inward. It is never strict, and a bound
+    /// holds as its second number the bound that its negation means.
+    pub(super) fn whole_atom(&mut self, term: Term, cmp: Cmp, value: Rat) -> Term {
+        let (kind, bound, step) = match cmp {
+            Cmp::Eq if value.is_integer() => return self.make(Kind::Equals, Sort::BOOL, &[term], &[value]),
+            Cmp::Eq => return Term::FALSE,
+            Cmp::Le => (Kind::AtMost, value.floor(), Rat::ONE),
+            Cmp::Lt => (Kind::AtMost, value.ceil() - Rat::ONE, Rat::ONE),
+            Cmp::Ge => (Kind::AtLeast, value.ceil(), Rat::MINUS_ONE),
+            Cmp::Gt => (Kind::AtLeast, value.floor() + Rat::ONE, Rat::MINUS_ONE),
+        };
+        let beyond = &bound + &step;
+        self.make(kind, Sort::BOOL, &[term], &[bound, beyond])
+    }
+}
