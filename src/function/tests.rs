@@ -221,3 +221,109 @@ fn a_range_with_one_extreme_reaches_that_one_alone() {
         assert!(image.contains(extreme) && image.width() < 0.01, "{k}");
     }
 }
+
+/// Each end of a preimage is a point of the true one, and no point of the true one is lost, over up to three branches.
+#[test]
+fn periodic_preimages_are_tight_at_both_ends() {
+    let rng = &mut Rng::with_seed(5);
+    for round in 0..4000 {
+        let (function, value): (Func, fn(f64) -> f64) =
+            [(Func::Sin, f64::sin as _), (Func::Cos, f64::cos as _)][round % 2];
+        let start = 40.0 * rng.f64() - 20.0;
+        let range = Interval::new(start, start + 0.1 + 7.0 * rng.f64());
+        let level = value(range.lo + range.width() * rng.f64());
+        let wanted = Interval::new(level - 0.01 - 0.3 * rng.f64(), level + 0.01 + 0.3 * rng.f64());
+        let narrowed = function.preimage(wanted.meet(function.image(range)), range);
+        let is_wanted = |x: f64, slack: f64| wanted.lo - slack <= value(x) && value(x) <= wanted.hi + slack;
+        assert!(is_wanted(narrowed.lo, 1e-9) && is_wanted(narrowed.hi, 1e-9), "{function:?} {wanted:?} {range:?}");
+        for x in (0..200).map(|step| range.lo + range.width() * f64::from(step) / 200.0) {
+            assert!(narrowed.contains(x) || !is_wanted(x, -1e-9), "{function:?} {wanted:?} {range:?}");
+        }
+    }
+}
+
+/// Ranges that end on, just before and just after a point of the preimage or an extreme keep the points that they hold.
+#[test]
+fn periodic_preimages_keep_points_at_the_ends_of_a_range() {
+    for function in [Func::Sin, Func::Cos, Func::Tan] {
+        for x in (-40..=40).map(|k| f64::from(k) * std::f64::consts::FRAC_PI_8).flat_map(|x| [x, x.next_up(), x + 1e-7])
+        {
+            for (below, above) in [(0.0, 0.0), (0.0, 1.0), (1.0, 0.0), (0.0, 4.0), (4.0, 0.0), (1e-15, 1e-15)] {
+                let range = Interval::new(x - below, x + above);
+                let wanted = function.image(Interval::point(x)).meet(function.image(range));
+                assert!(function.preimage(wanted, range).contains(x), "{function:?} at {x} in {range:?}");
+            }
+        }
+    }
+    let far = Interval::new(1e16, 1e16 + 64.0);
+    assert_eq!(Func::Sin.preimage(Interval::new(0.1, 0.2), far), far);
+}
+
+#[test]
+fn preimages_of_the_other_functions_are_tight_on_each_side_of_zero() {
+    for function in FUNCTIONS {
+        for x in [-7.0, -0.6, -0.01, 0.01, 0.6, 7.0] {
+            let value = function.image(Interval::point(x));
+            if !value.is_empty() {
+                let narrowed = function.preimage(value, Interval::new(x - 0.005, x + 0.004));
+                assert!(narrowed.contains(x) && narrowed.width() < 1e-8, "{function:?} at {x}");
+            }
+        }
+    }
+    let all = Interval::ENTIRE;
+    assert_eq!(Func::Arctan.preimage(Func::Arctan.image(all), all), all);
+    assert_eq!(Func::Tanh.preimage(Interval::UNIT, all), all);
+    assert_eq!(Func::Power(2).preimage(Interval::point(4.0), all), Interval::new(-2.0, 2.0));
+}
+
+/// `exact_values_are_right` checks the entries that there are; this, that none is missing.
+#[test]
+fn exact_values_are_complete() {
+    let closed_forms = || {
+        let bases = [Base::One, Base::Sqrt(2), Base::Sqrt(3)];
+        (-6..=6).flat_map(move |k| bases.map(|base| Closed::fraction(k, 6, base)))
+    };
+    let candidates: Vec<(Closed, Q)> = closed_forms().map(|form| (form.clone(), value_of(&form))).collect();
+    for (function, inverse) in [(Func::Sin, Some(Func::Arcsin)), (Func::Cos, None), (Func::Tan, Some(Func::Arctan))] {
+        for k in -26..=26 {
+            let angle = Closed::fraction(k, 12, Base::Pi);
+            let value = apply(function, &value_of(&angle));
+            let is_value =
+                |candidate: &&(Closed, Q)| value.as_ref().is_some_and(|v| oracle::compare(v, &candidate.1).is_eq());
+            let expected = candidates.iter().find(is_value).map(|candidate| candidate.0.clone());
+            assert_eq!(function.exact(&angle), expected, "{function:?} at {k} pi / 12");
+            if let (Some(inverse), Some(value), -6..=6) = (inverse, expected, k) {
+                assert_eq!(inverse.exact(&value), Some(angle));
+            }
+        }
+        assert_eq!(function.exact(&Closed::fraction(1, 1, Base::One)), None);
+        assert_eq!(function.exact(&Closed::fraction(1, 5, Base::Pi)), None);
+    }
+    let number = |top, bottom| Closed::fraction(top, bottom, Base::One);
+    let surd = |top, bottom, n| Closed::fraction(top, bottom, Base::Sqrt(n));
+    let table = [
+        (Func::Exp, number(0, 1), Some(number(1, 1))),
+        (Func::Log, number(1, 1), Some(number(0, 1))),
+        (Func::Sinh, number(0, 1), Some(number(0, 1))),
+        (Func::Cosh, number(0, 1), Some(number(1, 1))),
+        (Func::Tanh, number(0, 1), Some(number(0, 1))),
+        (Func::Recip, number(-2, 3), Some(number(-3, 2))),
+        (Func::Recip, surd(2, 1, 3), Some(surd(1, 6, 3))),
+        (Func::Recip, number(0, 1), None),
+        (Func::Power(3), number(-2, 3), Some(number(-8, 27))),
+        (Func::Power(5), surd(1, 2, 3), Some(surd(9, 32, 3))),
+        (Func::Power(6), surd(-1, 1, 2), Some(number(8, 1))),
+        (Func::Power(1 << 20), number(-1, 1), Some(number(1, 1))),
+        (Func::Power(1 << 20), number(1000, 1), None),
+        (Func::Root(2), number(9, 4), Some(number(3, 2))),
+        (Func::Root(2), number(8, 1), Some(surd(2, 1, 2))),
+        (Func::Root(2), number(1, 3), Some(surd(1, 3, 3))),
+        (Func::Root(2), number(5, 1), None),
+        (Func::Root(2), number(-4, 1), None),
+        (Func::Root(3), number(8, 27), Some(number(2, 3))),
+        (Func::Root(3), number(2, 1), None),
+    ];
+    for (function, x, expected) in table {
+        assert_eq!(function.exact(&x), expected, "{function:?} at {x:?}");
+    }
+}
