@@ -1,0 +1,8 @@
+(set-info :smt-lib-version 2.6)
+(declare-const x Real)
+(declare-fun y () Real [0, 10])
+(declare-const p Bool)
+(assert (= (* 3 x) (- 1)))
+(assert (and (= (* y y) 9) (= p (< x y))))
+(check-sat)
+(get-value (x y p (+ 1 2) (/ 7 2) (exp 1) (/ real.pi 2) (sqrt 2)))

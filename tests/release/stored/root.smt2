@@ -1,0 +1,4 @@
+(declare-const x Real)
+(assert (= (cos x) x))
+(check-sat)
+(get-value (x))

@@ -1,0 +1,6 @@
+(declare-const x Real)
+(declare-const y Real)
+(declare-fun f (Real) Real)
+(assert (and (<= 0 x 2) (<= 0 y 2)))
+(assert (or (> (* x y) 5) (< (exp x) (+ x 0.5)) (> (+ x y) 7) (and (= x y) (< (f x) (f y)))))
+(check-sat)

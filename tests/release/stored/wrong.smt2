@@ -1,0 +1,3 @@
+(declare-const x Real)
+(assert (< x z))
+(check-sat)
