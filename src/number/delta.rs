@@ -33,6 +33,23 @@ impl Delta {
         Delta { real: &self.real * factor, delta: &self.delta * factor }
     }
 
+    pub fn is_whole(&self) -> bool {
+        self.real.is_integer() && self.delta.is_zero()
+    }
+
+    pub fn floor(&self) -> Rat {
+        if self.delta.is_negative() { self.real.ceil() - Rat::ONE } else { self.real.floor() }
+    }
+
+    pub fn ceil(&self) -> Rat {
+        if self.delta.is_positive() { self.real.floor() + Rat::ONE } else { self.real.ceil() }
+    }
+
+    /// A nearest whole number.
+    pub fn round(&self) -> Rat {
+        Delta { real: &self.real + Rat::new(1, 2), delta: self.delta.clone() }.floor()
+    }
+
     /// The value for a concrete d.
     pub fn at(&self, d: &Rat) -> Rat {
         &self.real + &self.delta * d

@@ -186,6 +186,11 @@ impl Rat {
         }
     }
 
+    /// The nearest whole number, and of two the greater.
+    pub fn round(&self) -> Rat {
+        (self + Rat::new(1, 2)).floor()
+    }
+
     pub fn ceil(&self) -> Rat {
         -(-self).floor()
     }

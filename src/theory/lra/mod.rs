@@ -1,5 +1,6 @@
 //! Linear real arithmetic. Every real term that is not a sum is a variable, products and functions too.
 
+mod optimize;
 mod propagate;
 mod simplex;
 mod tableau;
@@ -11,6 +12,7 @@ use crate::control::{Limits, Options};
 use crate::number::{Delta, Rat};
 use crate::sat::Lit;
 use crate::term::{Kind, Term, TermMap, Terms};
+pub use optimize::{Optimum, maximize};
 use simplex::Simplex;
 pub use simplex::{Bound, LOWER, UPPER};
 use tableau::Var;
@@ -39,9 +41,8 @@ pub struct Lra {
 
 impl Lra {
     pub fn new(options: &Options) -> Lra {
-        let mut lra = Lra { longest_row: options.row_propagation as usize, ..Lra::default() };
-        (lra.simplex.bland_after, lra.simplex.candidates) = (options.bland_after, options.pivot_candidates as usize);
-        lra
+        let simplex = Simplex::new(options.bland_after, options.pivot_candidates as usize);
+        Lra { simplex, longest_row: options.row_propagation as usize, ..Lra::default() }
     }
 
     /// Makes sure that a term has a variable. A sum must be the side of an atom.

@@ -3,6 +3,9 @@
 //! The values always satisfy the rows, and the bounds of the non-basic variables. Backtracking only pops bounds.
 //! A sum with no bound needs no row: it is *parked* until it gets one, and parked again when it has long had none.
 
+mod inspect;
+mod primal;
+
 use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -12,6 +15,8 @@ use crate::control::{Limits, Rule};
 use crate::number::{Delta, Rat};
 use crate::sat::Lit;
 use crate::theory::{Conflict, Trail};
+
+pub use primal::Ascent;
 
 pub const LOWER: usize = 0;
 pub const UPPER: usize = 1;
@@ -52,8 +57,8 @@ pub struct Simplex {
     idle: Vec<Var>,
     checks: u32,
     pub pivots: u64,
-    pub bland_after: u64,
-    pub candidates: usize,
+    bland_after: u64,
+    candidates: usize,
 }
 
 /// Whether `value` is on the wrong side of a bound.
@@ -76,6 +81,15 @@ impl State {
 }
 
 impl Simplex {
+    pub fn new(bland_after: u64, candidates: usize) -> Simplex {
+        Simplex { bland_after, candidates, ..Simplex::default() }
+    }
+
+    /// For a linear program of its own, outside the search.
+    pub fn standalone() -> Simplex {
+        Simplex::new(1000, 32)
+    }
+
     /// A new variable: an original one if `sum` is empty, else that sum of original ones, with whole coefficients.
     pub fn add_var(&mut self, sum: Box<[(Var, Rat)]>) -> Var {
         let place = if sum.is_empty() { Place::NonBasic } else { Place::Parked };
@@ -132,11 +146,7 @@ impl Simplex {
             return Err(Conflict { rule: Rule::BoundOrder, literals: vec![lit, other.lit] });
         }
         if self.state(var).place == Place::Parked {
-            let row_of =
-                |part: Var| if let Place::Basic(row) = self.states[part.0 as usize].place { Some(row) } else { None };
-            let (row, value) =
-                (self.tableau.add_row(var, &self.sums[var.0 as usize], row_of), self.value(var).into_owned());
-            (self.states[var.0 as usize].place, self.states[var.0 as usize].value) = (Place::Basic(row), value);
+            self.unpark(var);
         }
         let state = &mut self.states[var.0 as usize];
         self.trail.record((var, side, state.bounds[side].replace(Bound { value: value.clone(), lit })));
@@ -152,8 +162,22 @@ impl Simplex {
         Ok(true)
     }
 
+    /// Tightens a bound where no conflict will be explained, and says whether the other bound allows it.
+    pub fn restrict(&mut self, var: Var, side: usize, value: &Delta) -> bool {
+        self.assert(var, side, value, Lit::positive(1)).is_ok()
+    }
+
+    fn unpark(&mut self, var: Var) -> RowId {
+        let row_of =
+            |part: Var| if let Place::Basic(row) = self.states[part.0 as usize].place { Some(row) } else { None };
+        let row = self.tableau.add_row(var, &self.sums[var.0 as usize], row_of);
+        self.states[var.0 as usize].value = self.value(var).into_owned();
+        self.states[var.0 as usize].place = Place::Basic(row);
+        row
+    }
+
     /// Moves a non-basic variable, and with it the basic ones.
-    fn shift(&mut self, var: Var, change: &Delta) {
+    pub fn shift(&mut self, var: Var, change: &Delta) {
         self.states[var.0 as usize].value.add_scaled(&Rat::ONE, change);
         for cell in self.tableau.column(var) {
             let row = self.tableau.row(cell.row);
@@ -182,12 +206,23 @@ impl Simplex {
 
     /// Makes all bounds hold, or finds a row that cannot. Past the limits it returns with neither.
     pub fn check(&mut self, limits: &Limits) -> Result<(), Conflict> {
+        self.mend(limits, u64::MAX)
+    }
+
+    /// Whether all bounds are made to hold before the work reaches `end`.
+    pub fn is_feasible_by(&mut self, limits: &Limits, end: u64) -> bool {
+        let is_feasible = self.mend(limits, end).is_ok() && self.queue.is_empty();
+        limits.spend(std::mem::take(&mut self.tableau.work));
+        is_feasible
+    }
+
+    fn mend(&mut self, limits: &Limits, end: u64) -> Result<(), Conflict> {
         self.checks = self.checks.wrapping_add(1);
         let mut repeats = 0;
         while let Some((leaving, row, side)) = self.leaving(repeats > self.bland_after) {
             if self.tableau.work > 20_000 {
                 limits.spend(std::mem::take(&mut self.tableau.work));
-                if limits.is_over() {
+                if limits.is_over() || limits.work() >= end {
                     break;
                 }
             }

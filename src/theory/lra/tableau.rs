@@ -58,6 +58,11 @@ impl Row {
         Rat::from_parts(-&self.big[place], (&self.big[0]).unsigned_abs())
     }
 
+    /// Each non-basic variable with its rate.
+    pub fn rates(&self) -> impl Iterator<Item = (Var, Rat)> {
+        (1..self.entries.len()).map(|place| (self.entries[place].var, self.rate(place)))
+    }
+
     /// Divides by the gcd, and goes back to machine words if they are enough.
     fn shrink_big(&mut self) {
         let mut content = (&self.big[0]).unsigned_abs();
