@@ -57,6 +57,7 @@
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod control;
+mod engine;
 mod function;
 mod number;
 mod preprocess;

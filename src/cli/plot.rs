@@ -60,7 +60,7 @@ fn span(values: impl Iterator<Item = f64>, room: f64) -> [f64; 2] {
 fn panel(name: &str, curve: &Curve) -> String {
     let (lines, [width, height]) =
         (&curve.lines[..curve.lines.len().min(MAX_LINES)], PANEL.map(|size| size - 1.5 * MARGIN));
-    let ends = |(rule, stroke): &(Rule, crate::theory::linearize::Stroke)| {
+    let ends = |(rule, stroke): &(Rule, crate::engine::Stroke)| {
         if *rule == Rule::Tangent { [stroke.at; 2] } else { stroke.span }
     };
     let [left, right] = span(lines.iter().flat_map(ends), 0.15);

@@ -3,6 +3,8 @@
 //! A bound matters only in a polarity in which some clause of the formula or some lemma has it. In the other it is
 //! not passed on: the formula stays true whatever the simplex makes of it.
 
+use bitvec::vec::BitVec;
+
 use crate::sat::Lit;
 use crate::theory::Trail;
 
@@ -10,7 +12,7 @@ use crate::theory::Trail;
 pub struct Assignment {
     /// Both by the index of the literal.
     is_true: Vec<bool>,
-    is_needed: Vec<bool>,
+    is_needed: BitVec,
     trail: Trail<Lit>,
     /// How much of the trail has been passed on, now and when each level was opened.
     head: usize,
@@ -42,7 +44,7 @@ impl Assignment {
     }
 
     pub fn need(&mut self, lit: Lit) {
-        if !std::mem::replace(&mut self.is_needed[lit.index()], true) && self.is_true(lit) {
+        if !self.is_needed.replace(lit.index(), true) && self.is_true(lit) {
             self.late.push(lit);
         }
     }

@@ -5,91 +5,56 @@
 
 use smallvec::SmallVec;
 
-use super::Core;
-use crate::control::Rule;
+use super::encoding::Encoding;
+use super::lemmas::Clauses;
+use crate::control::{Options, Rule};
+use crate::engine::{Lemma, Stroke};
 use crate::function::Cmp;
 use crate::sat::{Handle, Lit};
-use crate::term::{Kind, Sort, Term, TermMap};
-use crate::theory::linearize::Lemma;
+use crate::term::{Kind, Sort, Term, Terms};
+use crate::theory::lra::Lra;
+use crate::theory::uf::Uf;
 
 /// Nested `ite` terms share one variable down to this depth.
 const MAX_ITE_DEPTH: usize = 8;
 
-#[derive(Clone, Copy, Default)]
-struct Entry {
-    is_done: bool,
-    lit: Option<Lit>,
-    /// Whether the formula, and its negation, occur in the input.
-    occurs: [bool; 2],
+/// A formula as clauses, with the theories that give its atoms their meaning.
+pub struct Problem {
+    pub terms: Terms,
+    pub encoding: Encoding,
+    pub clauses: Clauses,
+    pub lra: Lra,
+    pub uf: Uf,
+    /// Clauses that wait until the term that they define is marked as done.
+    deferred: Vec<Vec<Term>>,
 }
 
-/// A clause that waits until the term that it defines is marked as done.
-enum Deferred {
-    Definition(Vec<Term>),
-    Lemma(Lemma),
-}
-
-#[derive(Default)]
-pub struct Encoding {
-    entries: Vec<Entry>,
-    /// By variable, the formula of an observed one.
-    meanings: Vec<Option<Term>>,
-    copies: TermMap<Lit>,
-    /// Formulas that a refutation of real constraints may depend on, and that have no observed literal yet.
-    pub conditions: Vec<Term>,
-    deferred: Vec<Deferred>,
-    pub has_declared_sort: bool,
-    pub has_calls: bool,
-    /// How many variables are observed.
-    pub atoms: usize,
-}
-
-impl Encoding {
-    fn entry(&self, term: Term) -> Entry {
-        self.entries.get(term.index()).copied().unwrap_or_default()
-    }
-
-    fn entry_mut(&mut self, term: Term) -> &mut Entry {
-        if self.entries.len() <= term.index() {
-            self.entries.resize(term.index() + 1, Entry::default());
+impl Problem {
+    pub fn new(options: &Options, terms: Terms, keeps_records: bool) -> Problem {
+        Problem {
+            terms,
+            encoding: Encoding::default(),
+            clauses: Clauses::new(keeps_records),
+            lra: Lra::new(options),
+            uf: Uf::new(options),
+            deferred: Vec::new(),
         }
-        &mut self.entries[term.index()]
     }
 
-    pub fn has(&self, term: Term) -> bool {
-        self.entry(term).is_done
+    pub fn learn(&mut self, rule: Rule, clause: &[Lit], stroke: Option<Stroke>) {
+        self.clauses.learn(rule, clause, stroke, |lit| self.encoding.meaning(lit));
     }
 
-    pub fn find(&self, formula: Term) -> Option<Lit> {
-        self.entry(formula).lit.map(|lit| lit.negated_if(formula.is_negated()))
+    /// Makes the atoms of a lemma, and queues it.
+    pub fn add_lemma(&mut self, sat: &mut Handle, lemma: Lemma) {
+        if !lemma.literals.contains(&Term::TRUE) {
+            let literals = lemma.literals.iter().filter(|&&literal| literal != Term::FALSE);
+            let clause: Vec<Lit> = literals.map(|&literal| self.lemma_literal(sat, literal)).collect();
+            self.learn(lemma.rule, &clause, lemma.stroke);
+        }
     }
 
-    pub fn lit(&self, formula: Term) -> Lit {
-        self.find(formula).expect("the formula is encoded")
-    }
-
-    pub fn is_observed(&self, lit: Lit) -> bool {
-        self.meanings.get(lit.var()).is_some_and(Option::is_some)
-    }
-
-    pub fn meaning(&self, lit: Lit) -> Term {
-        self.meanings[lit.var()].expect("the literal is observed").negated_if(lit.is_negative())
-    }
-
-    /// Whether a literal is one of the input, and not only of lemmas.
-    pub fn is_input(&self, formula: Term) -> bool {
-        self.entry(formula).occurs[usize::from(formula.is_negated())]
-    }
-
-    /// The observed literal of a formula, if it has one.
-    pub fn observed(&self, formula: Term) -> Option<Lit> {
-        let copy = || self.copies.get(&formula.positive()).map(|lit| lit.negated_if(formula.is_negated()));
-        self.find(formula).filter(|&lit| self.is_observed(lit)).or_else(copy)
-    }
-}
-
-impl Core {
-    pub(super) fn assert(&mut self, sat: &mut Handle, formula: Term, switch: Option<Lit>) {
+    pub fn assert(&mut self, sat: &mut Handle, formula: Term, switch: Option<Lit>) {
         for fact in self.terms.conjuncts(formula) {
             let is_clause = self.terms.kind(fact) == Kind::And && self.encoding.find(fact).is_none();
             let disjuncts: SmallVec<[Term; 4]> =
@@ -101,22 +66,22 @@ impl Core {
     }
 
     /// The literal of a formula that occurs in the input.
-    pub(super) fn literal(&mut self, sat: &mut Handle, formula: Term) -> Lit {
+    pub fn literal(&mut self, sat: &mut Handle, formula: Term) -> Lit {
         self.encode(sat, formula);
         self.occurs(formula);
         self.encoding.lit(formula)
     }
 
     /// The literal of an atom, or of a formula with an observed copy, that occurs in a lemma.
-    pub(super) fn lemma_literal(&mut self, sat: &mut Handle, formula: Term) -> Lit {
+    pub fn lemma_literal(&mut self, sat: &mut Handle, formula: Term) -> Lit {
         self.encode(sat, formula);
         let lit = self.encoding.observed(formula).expect("lemmas mention only observed formulas");
-        self.assignment.need(lit);
+        self.encoding.assignment.need(lit);
         lit
     }
 
     /// Makes sure that a formula has an observed literal. Not for use during search.
-    pub(super) fn observe(&mut self, sat: &mut Handle, formula: Term) {
+    pub fn observe(&mut self, sat: &mut Handle, formula: Term) {
         self.literal(sat, !formula);
         self.literal(sat, formula);
         if self.encoding.observed(formula).is_none() {
@@ -134,15 +99,12 @@ impl Core {
 
     fn new_atom(&mut self, sat: &mut Handle, formula: Term, is_needed: bool) -> Lit {
         let lit = sat.new_observed_var();
-        self.assignment.add_var(lit, is_needed);
-        self.encoding.meanings.resize(lit.var(), None);
-        self.encoding.meanings.push(Some(formula));
-        self.encoding.atoms += 1;
+        self.encoding.add_atom(lit, formula, is_needed);
         lit
     }
 
     /// An observed variable that no theory reads. It is assumed, so where it is seen it means "true".
-    pub(super) fn new_switch(&mut self, sat: &mut Handle) -> Lit {
+    pub fn new_switch(&mut self, sat: &mut Handle) -> Lit {
         self.new_atom(sat, Term::TRUE, false)
     }
 
@@ -162,30 +124,24 @@ impl Core {
                 }
                 Kind::Equals => pending.extend(self.terms.halves(formula).map(|half| half.negated_if(negated))),
                 Kind::AtMost | Kind::AtLeast => {
-                    self.assignment.need(self.encoding.lit(formula));
-                    self.nonlinear.sides.push(args[0]);
+                    let lit = self.encoding.lit(formula);
+                    self.encoding.assignment.need(lit);
+                    self.encoding.input_bounds.push(formula);
                 }
                 _ => {}
             }
         }
     }
 
-    fn encode(&mut self, sat: &mut Handle, root: Term) {
+    pub fn encode(&mut self, sat: &mut Handle, root: Term) {
         if self.encoding.has(root) {
             return;
         }
         self.encode_term(sat, root);
-        while let Some(deferred) = self.encoding.deferred.pop() {
-            let (Deferred::Definition(literals) | Deferred::Lemma(Lemma { literals, .. })) = &deferred;
-            // Done first, so that the calls below find nothing new and do not come back here.
+        while let Some(literals) = self.deferred.pop() {
             literals.iter().for_each(|&literal| self.encode_term(sat, literal));
-            match deferred {
-                Deferred::Lemma(lemma) => self.add_lemma(sat, lemma),
-                Deferred::Definition(literals) => {
-                    literals.iter().for_each(|&literal| self.occurs(literal));
-                    self.clauses.define(literals.iter().map(|&literal| self.encoding.lit(literal)));
-                }
-            }
+            literals.iter().for_each(|&literal| self.occurs(literal));
+            self.clauses.define(literals.iter().map(|&literal| self.encoding.lit(literal)));
         }
     }
 
@@ -205,14 +161,13 @@ impl Core {
             }
             if pending.len() == waiting {
                 self.encoding.entry_mut(term).is_done = true;
-                let operands = self.define(sat, term);
-                pending.extend(operands);
+                self.define(sat, term);
             }
         }
     }
 
-    /// Encodes a term whose arguments are done. Returns further terms to encode.
-    fn define(&mut self, sat: &mut Handle, term: Term) -> Vec<Term> {
+    /// Encodes a term whose arguments are done.
+    fn define(&mut self, sat: &mut Handle, term: Term) {
         let (kind, sort) = (self.terms.kind(term), self.terms.sort(term));
         self.encoding.has_declared_sort |= sort.is_declared();
         match kind {
@@ -225,16 +180,15 @@ impl Core {
         match kind {
             Kind::Ite if sort != Sort::BOOL => self.define_choice(term),
             Kind::Product | Kind::Apply(_) | Kind::Pi | Kind::Wrap => {
-                let (operands, lemmas) = self.nonlinear.register(&mut self.terms, term);
-                self.encoding.deferred.extend(lemmas.into_iter().map(Deferred::Lemma));
+                self.encoding.is_nonlinear = true;
+                self.encoding.newcomers.push_back(term);
                 if let Kind::Apply(function) = kind {
-                    self.encoding.conditions.push(self.terms.inside(function.shape().domain, operands[0]));
+                    let x = self.terms.arg(term);
+                    self.encoding.conditions.push(self.terms.inside(function.shape().domain, x));
                 }
-                return operands;
             }
             _ => {}
         }
-        Vec::new()
     }
 
     fn define_formula(&mut self, sat: &mut Handle, formula: Term) -> Lit {
@@ -291,10 +245,10 @@ impl Core {
             } else if self.terms.sort(choice) == Sort::REAL {
                 let halves =
                     [Cmp::Le, Cmp::Ge].map(|cmp| [&clause[..], &[self.terms.compare(choice, cmp, term)]].concat());
-                self.encoding.deferred.extend(halves.map(Deferred::Definition));
+                self.deferred.extend(halves);
             } else {
                 clause.push(self.terms.equal(choice, term));
-                self.encoding.deferred.push(Deferred::Definition(clause));
+                self.deferred.push(clause);
             }
         }
     }
@@ -321,7 +275,7 @@ impl Core {
         }
     }
 
-    pub(super) fn is_mixed(&self, call: Term) -> bool {
+    pub fn is_mixed(&self, call: Term) -> bool {
         self.terms.args(call).iter().chain([&call]).any(|&term| self.terms.sort(term) == Sort::REAL)
     }
 }

@@ -1,13 +1,11 @@
-//! The queue of clauses on their way into CaDiCaL, and the one door through which theory clauses enter it.
+//! The queue of clauses on their way into CaDiCaL, and the count and record of the theory clauses among them.
 
 use std::collections::VecDeque;
 
-use super::Core;
 use crate::control::Rule;
-use crate::sat::{Handle, Lit};
+use crate::engine::Stroke;
+use crate::sat::Lit;
 use crate::term::Term;
-use crate::theory::Conflict;
-use crate::theory::linearize::{Lemma, Stroke};
 
 /// A theory clause, for the lemma log and for plots.
 pub struct Record {
@@ -22,6 +20,10 @@ pub struct Clauses {
     /// The length of each clause, and whether it may be forgotten.
     shapes: VecDeque<(u32, bool)>,
     records: Option<Vec<Record>>,
+    /// Theory clauses by rule: on a partial assignment, and on a full one.
+    pub counts: [[u64; 2]; Rule::ALL.len()],
+    /// The work that they have cost, until it is spent.
+    pub work: usize,
     /// Whether the assignment at hand is a full one.
     pub is_full: bool,
 }
@@ -32,6 +34,8 @@ impl Clauses {
             literals: VecDeque::new(),
             shapes: VecDeque::new(),
             records: keeps_records.then(Vec::new),
+            counts: [[0; 2]; Rule::ALL.len()],
+            work: 0,
             is_full: false,
         }
     }
@@ -43,6 +47,22 @@ impl Clauses {
     /// Queues a clause of the formula's own encoding.
     pub fn define(&mut self, clause: impl IntoIterator<Item = Lit>) {
         self.push(clause, false);
+    }
+
+    /// Counts and records a theory clause. Every one passes here, the reasons of propagations too.
+    pub fn note(&mut self, rule: Rule, clause: &[Lit], stroke: Option<Stroke>, meaning: impl Fn(Lit) -> Term) {
+        self.counts[rule as usize][usize::from(self.is_full)] += 1;
+        self.work += 10 + 2 * clause.len();
+        if let Some(records) = &mut self.records {
+            records.push(Record { rule, literals: clause.iter().map(|&lit| meaning(lit)).collect(), stroke });
+        }
+    }
+
+    /// Notes and queues a theory clause.
+    pub fn learn(&mut self, rule: Rule, clause: &[Lit], stroke: Option<Stroke>, meaning: impl Fn(Lit) -> Term) {
+        self.note(rule, clause, stroke, meaning);
+        // What a theory finds again at little cost may be forgotten.
+        self.push(clause.iter().copied(), matches!(rule, Rule::Farkas | Rule::Congruence | Rule::Interval));
     }
 
     fn push(&mut self, clause: impl IntoIterator<Item = Lit>, is_forgettable: bool) {
@@ -60,44 +80,5 @@ impl Clauses {
 
     pub fn take_records(&mut self) -> Vec<Record> {
         self.records.as_mut().map(std::mem::take).unwrap_or_default()
-    }
-}
-
-impl Core {
-    /// Counts and records a theory clause. Every one passes here, the reasons of propagations too.
-    pub(super) fn admit(&mut self, rule: Rule, clause: &[Lit], stroke: Option<Stroke>) {
-        self.stats.lemmas[rule as usize][usize::from(self.clauses.is_full)] += 1;
-        self.limits.spend(10 + 2 * clause.len());
-        if let Some(records) = &mut self.clauses.records {
-            records.push(Record {
-                rule,
-                literals: clause.iter().map(|&lit| self.encoding.meaning(lit)).collect(),
-                stroke,
-            });
-        }
-    }
-
-    pub(super) fn learn(&mut self, rule: Rule, clause: &[Lit], stroke: Option<Stroke>) {
-        self.admit(rule, clause, stroke);
-        // What a theory finds again at little cost may be forgotten.
-        self.clauses.push(clause.iter().copied(), matches!(rule, Rule::Farkas | Rule::Congruence | Rule::Interval));
-    }
-
-    pub(super) fn refute(&mut self, conflict: Conflict) {
-        if conflict.rule == Rule::Farkas {
-            self.reward_eager_lemmas(&conflict.literals);
-        }
-        let mut clause = conflict.literals;
-        clause.iter_mut().for_each(|lit| *lit = !*lit);
-        self.learn(conflict.rule, &clause, None);
-    }
-
-    /// Makes the atoms of a lemma, and queues it.
-    pub(super) fn add_lemma(&mut self, sat: &mut Handle, lemma: Lemma) {
-        if !lemma.literals.contains(&Term::TRUE) {
-            let literals = lemma.literals.iter().filter(|&&literal| literal != Term::FALSE);
-            let clause: Vec<Lit> = literals.map(|&literal| self.lemma_literal(sat, literal)).collect();
-            self.learn(lemma.rule, &clause, lemma.stroke);
-        }
     }
 }

@@ -2,25 +2,30 @@
 
 mod assignment;
 mod combination;
+mod door;
 mod encode;
-mod grid;
-mod hunt;
+mod encoding;
 mod lemmas;
 mod model;
-mod nonlinear;
+mod progress;
 mod propagator;
 mod relevance;
+mod scheduler;
+mod state;
 #[cfg(test)]
 mod tests;
 
 use crate::control::{Limits, Options, Reason, Stats};
+use crate::engine::{self, Attempt, Engine, Progress, Subsearch};
 use crate::preprocess::break_symmetries;
 use crate::sat::{Ending, Exchange, Lit, Sat};
 use crate::term::{Term, Terms};
-use crate::theory::lra::Lra;
-use crate::theory::uf::Uf;
 use crate::witness::Model;
+use encode::Problem;
 pub use lemmas::Record;
+use propagator::Propagator;
+use scheduler::Scheduler;
+use state::{Query, Run};
 
 /// Symmetries are looked for only in a query that takes more conflicts than this.
 const CONFLICTS_BEFORE_SYMMETRY: u32 = 200;
@@ -32,42 +37,17 @@ pub enum Outcome {
     Unknown(Reason),
 }
 
-/// Everything but CaDiCaL itself: what its callbacks work on.
-struct Core {
-    terms: Terms,
-    options: Options,
-    limits: Limits,
-    stats: Stats,
-    encoding: encode::Encoding,
-    assignment: assignment::Assignment,
-    clauses: lemmas::Clauses,
-    lra: Lra,
-    uf: Uf,
-    nonlinear: nonlinear::Nonlinear,
-    query: Query,
-}
-
-/// What lasts for one query.
-#[derive(Default)]
-struct Query {
-    /// The formulas that a model must satisfy.
-    formulas: Vec<Term>,
-    /// Assumed, and guards the clauses that are not consequences of the formulas.
-    switch: Option<Lit>,
-    /// Some assignment was blocked without being refuted, so there can be no `unsat`.
-    is_incomplete: bool,
-    model: Option<Model>,
-    /// The work at which to pause.
-    pause_at: u64,
-}
-
 pub struct Search {
     sat: Sat,
-    core: Core,
+    propagator: Propagator,
 }
 
 impl Search {
     pub fn new(options: &Options, terms: Terms, keeps_records: bool) -> Search {
+        Search::with_engines(options, terms, keeps_records, engine::engines(options, spawn))
+    }
+
+    fn with_engines(options: &Options, terms: Terms, keeps_records: bool, engines: Vec<Box<dyn Engine>>) -> Search {
         let mut sat = Sat::new(&[
             (c"seed", (options.seed % 2_000_000_000) as i32),
             (c"stabilize", i32::from(options.sat_mode > 0)),
@@ -79,30 +59,21 @@ impl Search {
             (c"lucky", 0),
             (c"profile", 0),
         ]);
-        let mut core = Core {
-            terms,
-            options: options.clone(),
-            limits: Limits::default(),
-            stats: Stats::default(),
-            encoding: encode::Encoding::default(),
-            assignment: assignment::Assignment::default(),
-            clauses: lemmas::Clauses::new(keeps_records),
-            lra: Lra::new(options),
-            uf: Uf::new(options),
-            nonlinear: nonlinear::Nonlinear::new(options),
-            query: Query::default(),
-        };
-        core.literal(&mut sat, Term::TRUE);
-        Search { sat, core }
+        let mut problem = Problem::new(options, terms, keeps_records);
+        problem.literal(&mut sat, Term::TRUE);
+        let run = Run { options: options.clone(), limits: Limits::default(), stats: Stats::default() };
+        let scheduler = Scheduler::new(engines, options);
+        Search { sat, propagator: Propagator { problem, scheduler, query: Query::default(), run } }
     }
 
     pub fn terms(&self) -> &Terms {
-        &self.core.terms
+        &self.propagator.problem.terms
     }
 
     /// The store, and a test of whether a clause mentions a term.
     pub fn terms_mut(&mut self) -> (&mut Terms, impl Fn(Term) -> bool) {
-        (&mut self.core.terms, |term| self.core.encoding.has(term))
+        let Problem { terms, encoding, .. } = &mut self.propagator.problem;
+        (terms, |term| encoding.has(term))
     }
 
     pub fn variables(&self) -> usize {
@@ -120,45 +91,48 @@ impl Search {
     }
 
     pub fn assert(&mut self, formula: Term, switch: Option<Lit>) {
-        self.core.assert(&mut self.sat, formula, switch);
+        self.propagator.problem.assert(&mut self.sat, formula, switch);
         self.flush();
     }
 
     /// A literal that implies the formula, to assume.
     pub fn literal(&mut self, formula: Term) -> Lit {
-        let lit = self.core.literal(&mut self.sat, formula);
+        let lit = self.propagator.problem.literal(&mut self.sat, formula);
         self.flush();
         lit
     }
 
     fn flush(&mut self) {
+        let (scheduler, mut door) = self.propagator.open(&mut self.sat);
+        scheduler.introduce(&mut door);
         let mut clause = Vec::new();
-        while self.core.clauses.next(&mut clause).is_some() {
+        while self.propagator.problem.clauses.next(&mut clause).is_some() {
             self.sat.add_clause(&clause);
         }
     }
 
     /// The theory clauses made since the last call, if records are kept.
     pub fn take_records(&mut self) -> Vec<Record> {
-        self.core.clauses.take_records()
+        self.propagator.problem.clauses.take_records()
     }
 
     /// The point that came closest to a solution in the last query, and the constraint that it missed.
-    pub fn best_attempt(&self) -> Option<&hunt::Attempt> {
-        self.core.nonlinear.hunt.best.as_ref()
+    pub fn best_attempt(&self) -> Option<&Attempt> {
+        self.propagator.query.best.as_ref()
     }
 
     pub fn stats(&self) -> Stats {
-        let Core { stats, lra, uf, .. } = &self.core;
+        let Problem { lra, uf, clauses, .. } = &self.propagator.problem;
         let mut all = Stats {
             variables: self.sat.vars() as u64,
             conflicts: self.sat.conflicts(),
             imported: self.sat.imported(),
             pivots: lra.pivots(),
             merges: uf.merges,
+            lemmas: clauses.counts,
             ..Stats::default()
         };
-        all.absorb(stats);
+        all.absorb(&self.propagator.run.stats);
         all
     }
 
@@ -171,44 +145,57 @@ impl Search {
         exchange: Option<Exchange>,
         limits: &mut Limits,
     ) -> Outcome {
-        std::mem::swap(&mut self.core.limits, limits);
-        self.core.query = Query { formulas, pause_at: u64::MAX, ..Query::default() };
-        let mut seeks_symmetry = self.core.options.symmetry && self.core.encoding.has_declared_sort;
+        std::mem::swap(&mut self.propagator.run.limits, limits);
+        let Propagator { problem, query, run, .. } = &mut self.propagator;
+        *query = Query { formulas, next_report: run.limits.work() + progress::PAUSE, ..Query::default() };
+        let is_nonlinear = problem.encoding.is_nonlinear;
+        let mut seeks_symmetry = run.options.symmetry && problem.encoding.has_declared_sort;
         if let Some(exchange) = exchange {
             // So that all break the same symmetries under a shared switch. In a nonlinear query the switch also guards
             // what one search has set aside, so there it is made later and stays private.
-            if !self.core.nonlinear.is_present && std::mem::take(&mut seeks_symmetry) {
+            if !is_nonlinear && std::mem::take(&mut seeks_symmetry) {
                 self.break_symmetries();
             }
-            let Core { terms, stats, options, .. } = &self.core;
-            let fingerprint = [self.sat.vars(), terms.count(), stats.symmetry_clauses as usize];
+            let Run { stats, options, .. } = &self.propagator.run;
+            let fingerprint = [self.sat.vars(), self.terms().count(), stats.symmetry_clauses as usize];
             self.sat.join(exchange, fingerprint, options.share_glue as u16);
         }
-        self.core.start_nonlinear_query(&mut self.sat);
+        if is_nonlinear {
+            self.start_engines();
+        }
         let outcome = self.run(assumptions, seeks_symmetry.then_some(CONFLICTS_BEFORE_SYMMETRY));
         self.sat.leave();
         self.flush();
-        if let Some(switch) = self.core.query.switch.take() {
+        if let Some(switch) = self.propagator.query.switch.take() {
             self.retire(switch);
         }
-        std::mem::swap(&mut self.core.limits, limits);
+        std::mem::swap(&mut self.propagator.run.limits, limits);
         outcome
+    }
+
+    fn start_engines(&mut self) {
+        let (scheduler, mut door) = self.propagator.open(&mut self.sat);
+        while let Some(condition) = door.problem.encoding.conditions.pop() {
+            door.problem.observe(door.sat, condition);
+            scheduler.introduce(&mut door);
+        }
+        door.query.switch = Some(door.problem.new_switch(door.sat));
+        scheduler.start_query(&mut door);
     }
 
     /// Symmetries are broken after `conflicts` conflicts.
     fn run(&mut self, assumptions: &[Lit], mut conflicts: Option<u32>) -> Outcome {
-        let mut grid = grid::Grid::new(&self.core);
         loop {
-            self.core.query.pause_at = grid.as_ref().map_or(u64::MAX, |grid| self.core.limits.work() + grid.slice());
             let ending = self.resume(assumptions, conflicts);
-            if let Some(model) = self.core.query.model.take() {
+            let Propagator { query, run, .. } = &mut self.propagator;
+            if let Some(model) = query.model.take() {
                 return Outcome::Sat(model.into());
             }
-            match (ending, self.core.limits.reached()) {
-                (Ending::Unsat(failed), _) if self.core.query.switch.is_none_or(|switch| !failed.contains(&switch)) => {
+            match (ending, run.limits.reached()) {
+                (Ending::Unsat(failed), _) if query.switch.is_none_or(|switch| !failed.contains(&switch)) => {
                     return Outcome::Unsat(failed);
                 }
-                (Ending::Unsat(_), _) if self.core.query.is_incomplete => return Outcome::Unknown(Reason::Incomplete),
+                (Ending::Unsat(_), _) if query.set_aside > 0 => return Outcome::Unknown(Reason::Incomplete),
                 // The symmetry is one of all the formulas together, so no smaller core is proved.
                 (Ending::Unsat(_), _) => return Outcome::Unsat(assumptions.to_vec()),
                 (_, Some(reason)) => return Outcome::Unknown(reason),
@@ -218,28 +205,51 @@ impl Search {
             if conflicts.take().is_some() {
                 self.break_symmetries();
             }
-            if grid.as_mut().is_some_and(|grid| !grid.advance(&mut self.core)) {
-                grid = None;
-            }
         }
     }
 
     fn resume(&mut self, assumptions: &[Lit], conflicts: Option<u32>) -> Ending {
-        if self.core.query.model.is_some() {
+        if self.propagator.query.model.is_some() {
             return Ending::Stopped;
         }
         self.flush();
-        let all: Vec<Lit> = assumptions.iter().copied().chain(self.core.query.switch).collect();
-        self.sat.solve(&mut self.core, &all, conflicts)
+        let all: Vec<Lit> = assumptions.iter().copied().chain(self.propagator.query.switch).collect();
+        self.sat.solve(&mut self.propagator, &all, conflicts)
     }
 
     fn break_symmetries(&mut self) {
-        let Core { terms, query, limits, stats, .. } = &mut self.core;
-        let clauses = break_symmetries(terms, &query.formulas, limits);
-        stats.symmetry_clauses += clauses.len() as u64;
+        let Propagator { problem, query, run, .. } = &mut self.propagator;
+        let clauses = break_symmetries(&mut problem.terms, &query.formulas, &run.limits);
+        run.stats.symmetry_clauses += clauses.len() as u64;
         for clause in clauses {
-            let switch = *self.core.query.switch.get_or_insert_with(|| self.sat.new_frozen_var());
+            let switch = *self.propagator.query.switch.get_or_insert_with(|| self.sat.new_frozen_var());
             self.assert(clause, Some(switch));
         }
+    }
+}
+
+/// A search for linear formulas, which an engine advances in slices.
+fn spawn(options: &Options, terms: Terms, formulas: Vec<Term>) -> Box<dyn Subsearch> {
+    let mut search = Search::with_engines(options, terms, false, Vec::new());
+    formulas.iter().for_each(|&formula| search.assert(formula, None));
+    search.propagator.query = Query { formulas, next_report: u64::MAX, ..Query::default() };
+    Box::new(search)
+}
+
+impl Subsearch for Search {
+    fn advance(&mut self, work: u64, limits: &Limits) -> Progress {
+        self.propagator.run.limits = limits.clone();
+        self.propagator.query.pause_at = Some(limits.work() + work);
+        let ending = self.resume(&[], None);
+        limits.spend((self.propagator.run.limits.work() - limits.work()) as usize);
+        match self.propagator.query.model.take() {
+            Some(model) => Progress::Solved(model.into()),
+            None if ending == Ending::Stopped => Progress::Paused,
+            None => Progress::Ended,
+        }
+    }
+
+    fn terms(&self) -> &Terms {
+        Search::terms(self)
     }
 }

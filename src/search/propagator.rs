@@ -1,26 +1,29 @@
-//! The IPASIR-UP callbacks: which theory runs when.
+//! The IPASIR-UP callbacks: what runs when.
 
-use super::Core;
+use std::sync::Arc;
+
+use super::door::Door;
+use super::encode::Problem;
+use super::scheduler::Scheduler;
+use super::state::{Query, Run};
+use super::{combination, model, progress, relevance};
 use crate::control::Rule;
-use crate::sat::{Handle, Lit, Propagator};
+use crate::engine::{Finding, Moment};
+use crate::sat::{self, Handle, Lit};
 use crate::theory::{Conflict, Theory};
+use crate::witness::Point;
 
-impl Core {
-    /// Passes the new literals to congruence closure and the simplex.
-    fn take_literals(&mut self) -> Result<(), Conflict> {
-        let Core { assignment, uf, lra, .. } = self;
-        assignment.pass_on(|lit| uf.assert(lit).and_then(|()| lra.assert(lit)))?;
-        uf.check(())
-    }
+pub struct Propagator {
+    pub problem: Problem,
+    pub scheduler: Scheduler,
+    pub query: Query,
+    pub run: Run,
+}
 
-    fn check_simplex(&mut self) -> Result<(), Conflict> {
-        self.limits.spend(std::mem::take(&mut self.uf.work));
-        self.lra.check((&self.limits, &|lit| self.assignment.is_open(lit)))
-    }
-
-    fn implied(&mut self) -> Option<Lit> {
-        std::iter::from_fn(|| self.uf.next_implied().or_else(|| self.lra.next_implied()))
-            .find(|&lit| !self.assignment.is_true(lit))
+impl Propagator {
+    pub fn open<'a>(&'a mut self, sat: &'a mut Handle) -> (&'a mut Scheduler, Door<'a>) {
+        let Propagator { problem, scheduler, query, run } = self;
+        (scheduler, Door { sat, problem, query, run })
     }
 
     /// The work at a Boolean fixpoint, in order of priority.
@@ -33,82 +36,143 @@ impl Core {
         if let Some(lit) = self.implied() {
             return Ok(Some(lit));
         }
-        self.add_hot_congruences(sat);
-        if self.nonlinear.is_present {
-            self.refine_eagerly(sat)?;
+        combination::add_hot_congruences(&mut self.problem, sat);
+        if self.problem.encoding.is_nonlinear {
+            let (scheduler, mut door) = self.open(sat);
+            scheduler.ask(Moment::Fixpoint, &mut door);
         }
         Ok(None)
     }
+
+    /// The work at a full assignment, in order of priority. It stores a model, queues a clause or a split, or gives up.
+    fn complete(&mut self, sat: &mut Handle) -> Result<(), Conflict> {
+        self.take_literals()?;
+        self.check_simplex()?;
+        let (scheduler, mut door) = self.open(sat);
+        if door.is_over() {
+            return Ok(());
+        }
+        door.run.stats.full_checks += 1;
+        door.run.limits.spend(100 + 2 * door.sat.vars());
+        let relevant = relevance::relevant(door.problem, door.sat, &door.query.formulas, &door.run.limits);
+        if !combination::reconcile(door.problem, door.sat, &relevant.calls, &door.run.limits) {
+            return Ok(());
+        }
+        if relevant.nonlinear.is_empty() {
+            door.query.model = model::assemble(door.problem, door.sat, &relevant, Point::default(), &[], door.run);
+            door.run.stats.sat_by_simplex += 1;
+            return Ok(());
+        }
+        let relevant = Arc::new(relevant);
+        if !scheduler.settle(&relevant, &mut door) {
+            door.set_aside(&relevant);
+        }
+        Ok(())
+    }
+
+    /// Passes the new literals to congruence closure and the simplex.
+    fn take_literals(&mut self) -> Result<(), Conflict> {
+        let Problem { encoding, uf, lra, .. } = &mut self.problem;
+        encoding.assignment.pass_on(|lit| uf.assert(lit).and_then(|()| lra.assert(lit)))?;
+        uf.check(())
+    }
+
+    fn check_simplex(&mut self) -> Result<(), Conflict> {
+        let Problem { encoding, uf, lra, clauses, .. } = &mut self.problem;
+        self.run.limits.spend(std::mem::take(&mut uf.work) + std::mem::take(&mut clauses.work));
+        lra.check((&self.run.limits, &|lit| encoding.assignment.is_open(lit)))
+    }
+
+    fn implied(&mut self) -> Option<Lit> {
+        let Problem { encoding, uf, lra, .. } = &mut self.problem;
+        std::iter::from_fn(|| uf.next_implied().or_else(|| lra.next_implied()))
+            .find(|&lit| !encoding.assignment.is_true(lit))
+    }
+
+    fn refute(&mut self, sat: &mut Handle, conflict: Conflict) {
+        self.open(sat).1.admit(Finding::Conflict(conflict));
+    }
 }
 
-impl Propagator for Core {
+impl sat::Propagator for Propagator {
     #[inline]
     fn assigned(&mut self, lit: Lit) {
-        self.limits.spend(6);
-        self.assignment.assign(lit);
+        self.run.limits.spend(6);
+        self.problem.encoding.assignment.assign(lit);
     }
 
     fn new_level(&mut self) {
-        self.assignment.push();
-        self.uf.push();
-        self.lra.push();
+        self.problem.encoding.assignment.push();
+        self.problem.uf.push();
+        self.problem.lra.push();
     }
 
     fn backtrack(&mut self, level: usize) {
-        self.assignment.pop(level);
-        self.uf.pop(level);
-        self.lra.pop(level);
+        let Problem { encoding, uf, lra, .. } = &mut self.problem;
+        encoding.assignment.pop(level);
+        uf.pop(level);
+        lra.pop(level);
+        self.query.split = None;
+        if encoding.is_nonlinear {
+            self.scheduler.undo(encoding.assignment.literals().len());
+        }
     }
 
     fn propagate(&mut self, sat: &mut Handle) -> Option<Lit> {
-        if !self.clauses.is_empty() || self.query.model.is_some() {
+        if !self.problem.clauses.is_empty() || self.query.model.is_some() {
             return None;
         }
         self.advance(sat).unwrap_or_else(|conflict| {
-            self.refute(conflict);
+            self.refute(sat, conflict);
             None
         })
     }
 
     fn reason(&mut self, lit: Lit, clause: &mut Vec<Lit>) {
-        let is_bound = self.lra.has_atom(lit);
-        if is_bound {
-            self.lra.explain(lit, clause)
+        let Problem { encoding, uf, lra, clauses, .. } = &mut self.problem;
+        let rule = if lra.has_atom(lit) {
+            lra.explain(lit, clause);
+            Rule::RowBound
         } else {
-            self.uf.explain(lit, clause)
-        }
+            uf.explain(lit, clause);
+            Rule::Congruence
+        };
         clause.iter_mut().for_each(|cause| *cause = !*cause);
         clause.push(lit);
-        self.admit(if is_bound { Rule::RowBound } else { Rule::Congruence }, clause, None);
+        clauses.note(rule, clause, None, |lit| encoding.meaning(lit));
     }
 
     fn next_clause(&mut self, clause: &mut Vec<Lit>) -> Option<bool> {
-        self.clauses.next(clause)
+        self.problem.clauses.next(clause)
     }
 
     /// Accepting means only "stop": the answer is `sat` only if a model was stored.
     fn check_model(&mut self, sat: &mut Handle) -> bool {
-        if self.clauses.is_empty() && self.query.model.is_none() {
-            self.clauses.is_full = true;
-            match self.take_literals().and_then(|()| self.check_simplex()) {
-                Err(conflict) => self.refute(conflict),
-                Ok(()) if self.limits.is_over() => {}
-                Ok(()) => self.check_full(sat),
+        self.query.split = None;
+        if self.problem.clauses.is_empty() && self.query.model.is_none() {
+            self.problem.clauses.is_full = true;
+            if let Err(conflict) = self.complete(sat) {
+                self.refute(sat, conflict);
             }
-            self.clauses.is_full = false;
+            self.problem.clauses.is_full = false;
         }
-        self.clauses.is_empty() || self.query.model.is_some()
+        self.query.model.is_some() || !self.open(sat).1.has_news()
     }
 
     fn decide(&mut self, next: Lit) -> Option<Lit> {
-        let holds = self.lra.satisfies(next).filter(|_| self.options.theory_phase && self.assignment.is_open(next))?;
-        Some(next.negated_if(!holds))
+        let assignment = &self.problem.encoding.assignment;
+        if let Some(split) = self.query.split.take().filter(|&split| assignment.is_open(split)) {
+            return Some(split);
+        }
+        let holds = self.problem.lra.satisfies(next)?;
+        (self.run.options.theory_phase && assignment.is_open(next)).then_some(next.negated_if(!holds))
     }
 
     fn should_stop(&mut self) -> bool {
         // Stands for the purely Boolean work, which no other callback sees.
-        self.limits.spend(200);
-        self.report_progress();
-        self.query.model.is_some() || self.limits.work() >= self.query.pause_at || self.limits.is_over()
+        self.run.limits.spend(200);
+        progress::report(&self.problem, &mut self.query, &self.run);
+        let is_paused = self.query.pause_at.is_some_and(|work| self.run.limits.work() >= work);
+        self.query.model.is_some() || is_paused || self.run.limits.is_over()
     }
 }

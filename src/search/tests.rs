@@ -8,6 +8,7 @@ use num_traits::{Signed, Zero};
 
 use super::*;
 use crate::control::{Interrupter, Rule};
+use crate::engine::{Contract, Demand, Finding, Moment, Outlook, Report, View};
 use crate::function::Cmp;
 use crate::number::Rat;
 use crate::preprocess::{Substitution, common_equalities};
@@ -214,9 +215,45 @@ fn a_model_is_accepted_on_its_variables_and_tables_alone() {
     let [x, y] = [(); 2].map(|()| terms.fresh(Sort::REAL));
     let calls = [x, y].map(|arg| terms.call(Head::Outside(crate::term::Builtin::Log), Sort::REAL, &[arg]));
     let formula = terms.compare(calls[0], Cmp::Lt, calls[1]);
-    let mut search = Search::new(&Options::default(), terms, false);
-    search.core.query.formulas = vec![formula];
     let mut model = Model::default();
     model.set(calls[1], Term::ONE);
-    assert!(!search.core.accept(model), "x and y are both 0");
+    assert!(!model::satisfies(&mut model, &terms, &[formula], &Limits::default()), "x and y are both 0");
+}
+
+/// Knows that x x = 49 at x = 7, and offers a wrong model after the right one.
+struct Toy(Term);
+
+impl Engine for Toy {
+    fn contract(&self, _: &Options) -> Contract {
+        Contract { share: 100, time: |s| &mut s.witness_time, models: |s| &mut s.sat_by_witness }
+    }
+
+    fn demand(&self, moment: Moment<'_>, _: &Limits) -> Demand {
+        if matches!(moment, Moment::Full { .. }) { Demand::AtLeast(1) } else { Demand::Nothing }
+    }
+
+    fn work(&mut self, _: View<'_>, _: u64) -> Report {
+        let guess = |value: i64| {
+            let mut model = Model::default();
+            let value = model.point.terms.number(value.into());
+            model.set(self.0, value);
+            Finding::Model(model.into())
+        };
+        Report::new(Outlook::Never, [6, 7, 8].map(guess))
+    }
+}
+
+#[test]
+fn an_engine_is_added_without_touching_the_scheduler() {
+    let mut terms = Terms::default();
+    let x = terms.fresh(Sort::REAL);
+    let square = terms.power(x, 2);
+    let formula = terms.compare_with(square, Cmp::Eq, &49.into());
+    let outcome = |engines| {
+        let mut search = Search::with_engines(&Options::default(), terms.clone(), false, engines);
+        search.assert(formula, None);
+        (search.solve(vec![formula], &[], None, &mut Limits::default()), search.stats().sat_by_witness)
+    };
+    assert!(matches!(outcome(Vec::new()), (Outcome::Unknown(Reason::Incomplete), 0)));
+    assert!(matches!(outcome(vec![Box::new(Toy(x))]), (Outcome::Sat(_), 1)));
 }

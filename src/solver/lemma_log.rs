@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 
 use crate::control::Rule;
+use crate::engine::Stroke;
 use crate::function::Func;
 use crate::search::{Record, Search};
 use crate::term::{Head, Kind, Printer, Sort, Syntax, Term};
-use crate::theory::linearize::Stroke;
 
 /// An application, and the lines that were added around its graph.
 pub struct Curve {

@@ -1,7 +1,5 @@
 //! The theories. None of them sees CaDiCaL: `search` feeds them and turns what they find into clauses.
 
-pub mod boxes;
-pub mod linearize;
 pub mod lra;
 pub mod uf;
 

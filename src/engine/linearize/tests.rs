@@ -76,7 +76,7 @@ fn refine_and_check(
             linearizer.excursions.insert(term, rng.u32(..4));
         }
         let partial = (rng.u8(..3) == 0).then_some(9);
-        lemmas.extend(linearizer.check(View {
+        lemmas.extend(linearizer.check(Request {
             terms: &mut terms,
             point: &point,
             relevant: &relevant,

@@ -7,36 +7,18 @@ mod curve;
 mod function;
 mod intervals;
 mod product;
+mod rounds;
 #[cfg(test)]
 mod tests;
 
 use std::collections::BTreeMap;
 
-use super::Theory;
+use super::{Lemma, Stroke};
 use crate::control::{Limits, Rule};
 use crate::function::{Cmp, Func};
 use crate::number::Rat;
 use crate::term::{Kind, Term, TermMap, Terms};
-pub use intervals::Intervals;
-
-/// A valid clause over comparisons.
-pub struct Lemma {
-    pub rule: Rule,
-    pub literals: Vec<Term>,
-    /// For a tangent or a secant, how to draw it.
-    pub stroke: Option<Stroke>,
-}
-
-/// A line beside the graph of an application, in floating point.
-#[derive(Clone, Copy)]
-pub struct Stroke {
-    pub application: Term,
-    /// Where it was wanted, and from where to where it holds.
-    pub at: f64,
-    pub span: [f64; 2],
-    pub slope: f64,
-    pub offset: f64,
-}
+pub use rounds::Refinement;
 
 /// A point of the linear abstraction, and the bounds around it.
 pub trait Relaxation {
@@ -45,7 +27,7 @@ pub trait Relaxation {
     fn bounds(&self, terms: &Terms, side: Term) -> [Option<Rat>; 2];
 }
 
-pub struct View<'a> {
+pub struct Request<'a> {
     pub terms: &'a mut Terms,
     pub point: &'a dyn Relaxation,
     /// The nonlinear terms that matter to the assignment.
@@ -187,15 +169,10 @@ impl Linearizer {
         };
         (wanted - value(term)).abs() / (1.0 + wanted.abs().min(1e300))
     }
-}
 
-impl Theory for Linearizer {
-    type View<'a> = View<'a>;
     /// Lemmas of which at least one is false at the point; none if no gap is visible at the current precision.
-    type Finding = Vec<Lemma>;
-
-    fn check(&mut self, view: View<'_>) -> Vec<Lemma> {
-        let View { terms, point, relevant, partial, limits } = view;
+    pub fn check(&mut self, view: Request<'_>) -> Vec<Lemma> {
+        let Request { terms, point, relevant, partial, limits } = view;
         let mut all = self.closure(terms, relevant);
         limits.spend(30 * all.len());
         let mut round = Round {

@@ -18,12 +18,13 @@ mod taylor;
 mod tests;
 
 use std::collections::{BTreeSet, VecDeque};
+use std::sync::Arc;
 
-use super::Theory;
-use crate::control::{Limits, Options, Rule, Stats};
+use super::{Context, Contract, Demand, Engine, Finding, MIN_SLICE, Moment, Outlook, Relevant, Report, View};
+use crate::control::{Limits, Options, Rule};
 use crate::preprocess::System;
-use crate::term::{Linear, Term, Terms};
-use crate::witness::{Point, Prover};
+use crate::term::{Term, Terms};
+use crate::witness::Point;
 use branch::Branch;
 use line::Line;
 
@@ -33,43 +34,6 @@ const MAX_JOBS: usize = 16;
 const MAX_LINES: usize = 8;
 /// A search is promising if it would end within this much work.
 const HORIZON: f64 = 1e9;
-
-pub struct View<'a> {
-    pub terms: &'a Terms,
-    pub literals: &'a [Term],
-    /// The value of the condition of an `ite`.
-    pub holds: &'a dyn Fn(Term) -> bool,
-    /// The work that may be spent.
-    pub slice: u64,
-    pub context: Context<'a>,
-}
-
-pub struct Context<'a> {
-    pub options: &'a Options,
-    pub limits: &'a Limits,
-    pub stats: &'a mut Stats,
-}
-
-impl Context<'_> {
-    fn prover(&self) -> Prover<'_> {
-        Prover { max_bits: self.options.max_precision as u32, limits: self.limits }
-    }
-}
-
-pub enum Finding {
-    /// The literals at these places have no common solution.
-    Refuted(Rule, Vec<usize>),
-    /// A solution, and the variable in it for each leaf of the formula.
-    Solved(Box<Point>, Vec<(Term, Term)>),
-    NotYet {
-        /// At the pace of this slice, the end is in sight.
-        is_promising: bool,
-        /// Linear facts, each as the places of the literals that imply it, and a sum of leaves that is at most 0.
-        implied: Vec<(Vec<usize>, Linear)>,
-    },
-    /// More work will not help.
-    Exhausted,
-}
 
 /// The places of the literals that some pruning has relied on.
 type Used = BTreeSet<u32>;
@@ -101,6 +65,8 @@ struct Job {
 #[derive(Default)]
 pub struct Boxes {
     jobs: VecDeque<Job>,
+    /// The last full assignment that is not finished with. It is worked on while the search is elsewhere.
+    unfinished: Option<Arc<Relevant>>,
 }
 
 impl Job {
@@ -169,12 +135,37 @@ impl Job {
     }
 }
 
-impl Theory for Boxes {
-    type View<'a> = View<'a>;
-    type Finding = Finding;
+impl Engine for Boxes {
+    fn contract(&self, options: &Options) -> Contract {
+        Contract { share: options.box_share, time: |s| &mut s.boxes_time, models: |s| &mut s.sat_by_boxes }
+    }
 
-    fn check(&mut self, view: View<'_>) -> Finding {
-        let View { terms, literals, holds, slice, mut context } = view;
+    fn start_query(&mut self) {
+        self.unfinished = None;
+    }
+
+    fn demand(&self, moment: Moment<'_>, _: &Limits) -> Demand {
+        match moment {
+            Moment::Full { .. } => Demand::AtLeast(MIN_SLICE),
+            _ if self.unfinished.is_some() => Demand::AtLeast(4 * MIN_SLICE),
+            _ => Demand::Nothing,
+        }
+    }
+
+    fn work(&mut self, view: View<'_>, slice: u64) -> Report {
+        if let Moment::Full { relevant, .. } = view.moment {
+            self.unfinished = Some(relevant.clone());
+        }
+        let Some(relevant) = self.unfinished.take() else { return Report::default() };
+        let report = self.check(view.terms, &relevant, slice, view.context);
+        self.unfinished = (report.outlook != Outlook::Never).then_some(relevant);
+        report
+    }
+}
+
+impl Boxes {
+    fn check(&mut self, terms: &Terms, relevant: &Arc<Relevant>, slice: u64, mut context: Context<'_>) -> Report {
+        let (literals, holds) = (&relevant.literals[..], |condition| relevant.holds(condition));
         let known = self
             .jobs
             .iter()
@@ -202,26 +193,33 @@ impl Theory for Boxes {
             context.stats.boxes,
             matches!(step, Step::Refuted(..))
         );
-        let finding = match step {
+        let implication =
+            |rule, places, claim| Finding::Implication { rule, relevant: relevant.clone(), places, claim };
+        let report = match step {
             Step::Refuted(..) if job.was_solved => {
                 job.searches.clear();
-                Finding::Exhausted
+                Report::default()
             }
-            Step::Refuted(rule, used) => return Finding::Refuted(rule, job.system.support(used)),
+            Step::Refuted(rule, used) => {
+                return Report::new(Outlook::Never, [implication(rule, job.system.support(used), None)]);
+            }
             Step::Solved(point) => {
                 job.was_solved = true;
-                Finding::Solved(point, job.system.leaves.clone())
+                let leaves = job.system.leaves.clone();
+                Report::new(Outlook::Never, [Finding::Point { relevant: relevant.clone(), point, leaves }])
             }
             Step::Continue | Step::Implied(_) => {
-                Finding::NotYet { is_promising: (job.progress() - progress) * HORIZON > slice as f64, implied }
+                let is_promising = (job.progress() - progress) * HORIZON > slice as f64;
+                let facts = implied.into_iter().map(|(places, sum)| implication(Rule::Affine, places, Some(sum)));
+                Report::new(if is_promising { Outlook::Promising } else { Outlook::NotYet }, facts)
             }
-            Step::Stuck => Finding::Exhausted,
+            Step::Stuck => Report::default(),
         };
         // What a limit cut short is not resumed.
         if !context.limits.is_over() {
             self.jobs.push_front(job);
             self.jobs.truncate(MAX_JOBS);
         }
-        finding
+        report
     }
 }

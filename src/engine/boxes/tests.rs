@@ -5,6 +5,7 @@ use fastrand::Rng;
 use super::affine::Affine;
 use super::contract::Contractor;
 use super::*;
+use crate::control::Stats;
 use crate::function::Cmp;
 use crate::number::{Bounds, Interval, Rat};
 use crate::term::{Sort, Tape, TermMap};
@@ -57,20 +58,24 @@ fn plant(rng: &mut Rng, dimensions: usize) -> Option<Planted> {
     Some(Planted { terms, literals, variables, point })
 }
 
+fn is_refuted(report: &Report) -> bool {
+    matches!(report.findings[..], [Finding::Implication { claim: None, .. }])
+}
+
+fn is_solved(report: &Report) -> bool {
+    matches!(report.findings[..], [Finding::Point { .. }])
+}
+
 /// Asks again after a solution, as the search does when it cannot use one. A refutation then takes its place.
-fn check(terms: &Terms, literals: &[Term], options: &Options) -> Finding {
-    let (limits, mut boxes) =
-        (Limits::new(&Options { work_limit: 400_000, ..Options::default() }, &Default::default()), Boxes::default());
+fn check(terms: &Terms, literals: &[Term], options: &Options) -> Report {
+    let limits = Limits::new(&Options { work_limit: 400_000, ..Options::default() }, &Default::default());
+    let relevant = Arc::new(Relevant { literals: literals.to_vec(), ..Relevant::default() });
+    let mut boxes = Boxes::default();
     let mut ask = |slice| {
-        let context = Context { options, limits: &limits, stats: &mut Stats::default() };
-        boxes.check(View { terms, literals, holds: &|_| true, slice, context })
+        boxes.check(terms, &relevant, slice, Context { options, limits: &limits, stats: &mut Stats::default() })
     };
-    match ask(150_000) {
-        solved @ Finding::Solved(..) => {
-            Some(ask(40_000)).filter(|again| matches!(again, Finding::Refuted(..))).unwrap_or(solved)
-        }
-        other => other,
-    }
+    let first = ask(150_000);
+    if is_solved(&first) { Some(ask(40_000)).filter(is_refuted).unwrap_or(first) } else { first }
 }
 
 #[test]
@@ -78,10 +83,11 @@ fn a_planted_solution_is_never_refuted() {
     let (rng, mut solved, mut consequences) = (&mut Rng::with_seed(1), 0, 0);
     for round in 0..1600 {
         let Some(Planted { mut terms, literals, point, .. }) = plant(rng, [1, 1, 2, 3][round % 4]) else { continue };
-        let finding =
+        let report =
             check(&terms, &literals, &Options { roots: rng.bool(), normal_forms: rng.bool(), ..Options::default() });
-        assert!(!matches!(finding, Finding::Refuted(..)), "round {round}");
-        for (_, sum) in if let Finding::NotYet { implied, .. } = &finding { &implied[..] } else { &[] } {
+        assert!(!is_refuted(&report), "round {round}");
+        for finding in &report.findings {
+            let Finding::Implication { claim: Some(sum), .. } = finding else { continue };
             let sum = terms.sum(sum.clone());
             let value = terms.substitute(sum, &point, &mut TermMap::default());
             assert!(
@@ -90,7 +96,7 @@ fn a_planted_solution_is_never_refuted() {
             );
             consequences += 1;
         }
-        solved += usize::from(matches!(finding, Finding::Solved(..)));
+        solved += usize::from(is_solved(&report));
     }
     assert!(solved > 300 && consequences > 20, "{solved} {consequences}");
 }
@@ -107,7 +113,9 @@ fn a_refutation_names_every_literal_that_it_needs() {
         let side = if rng.bool() { x } else { terms.product(&[x, pick(rng, &variables)]) };
         let place = rng.usize(..=literals.len());
         literals.insert(place, terms.compare_with(side, pick(rng, &[Cmp::Le, Cmp::Gt, Cmp::Eq]), &small(rng)));
-        if let Finding::Refuted(rule, places) = check(&terms, &literals, &Options::default()) {
+        if let Some(Finding::Implication { rule, places, claim: None, .. }) =
+            check(&terms, &literals, &Options::default()).findings.pop()
+        {
             assert!(places.contains(&place), "round {round}");
             rules.insert(rule);
         }
@@ -237,9 +245,11 @@ fn work_on_one_branch_is_not_resumed_for_the_other() {
     let mut ask = |truth: bool, slice| {
         let context =
             Context { options: &Options::default(), limits: &Limits::default(), stats: &mut Stats::default() };
-        boxes.check(View { terms: &terms, literals: &literals, holds: &|_| truth, slice, context })
+        let conditions = [flag.negated_if(!truth)].into_iter().collect();
+        let relevant = Relevant { literals: literals.to_vec(), conditions, ..Relevant::default() };
+        boxes.check(&terms, &relevant.into(), slice, context)
     };
-    assert!(matches!(ask(true, 0), Finding::NotYet { .. }));
-    assert!(matches!(ask(false, 1_000_000), Finding::Solved(..)));
-    assert!(matches!(ask(true, 1_000_000), Finding::Refuted(..)));
+    assert_ne!(ask(true, 0).outlook, Outlook::Never);
+    assert!(is_solved(&ask(false, 1_000_000)));
+    assert!(is_refuted(&ask(true, 1_000_000)));
 }

@@ -1,0 +1,22 @@
+//! The methods for nonlinear problems, one in each folder, behind the [`Engine`] trait.
+
+mod boxes;
+mod grid;
+mod interface;
+mod linearize;
+mod witness;
+
+pub use interface::*;
+
+use crate::control::Options;
+
+/// The engines that the options switch on, in the order in which they are asked.
+pub fn engines(options: &Options, spawn: Spawn) -> Vec<Box<dyn Engine>> {
+    let all: [(bool, Box<dyn Engine>); _] = [
+        (true, Box::new(linearize::Refinement::new(options))),
+        (options.witness, Box::new(witness::Hunt::new(options))),
+        (options.boxes, Box::new(boxes::Boxes::default())),
+        (options.grid, Box::new(grid::Grid::new(spawn))),
+    ];
+    all.into_iter().filter_map(|(is_on, engine)| is_on.then_some(engine)).collect()
+}

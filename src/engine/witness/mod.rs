@@ -1,0 +1,119 @@
+//! The floating-point search for a solution: on the literals of a Boolean model, and by simulation.
+
+mod lander;
+mod local;
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+
+use super::{Contract, Demand, Engine, Finding, MIN_SLICE, Moment, Outlook, Relevant, Report, View};
+use crate::control::{Limits, Options};
+use crate::term::{Kind, Sort, Term, TermMap};
+use crate::witness::Model;
+use lander::Lander;
+use local::LocalSearch;
+
+/// From this many terms on, a formula is simulated before the search starts, with this much work for each term.
+const LARGE: usize = 1000;
+const WORK_FOR_TERM: u64 = 100;
+/// The most descents in one turn on a Boolean model.
+const MAX_DESCENTS: usize = 9;
+
+pub struct Hunt {
+    rng: Rng,
+    lander: Lander,
+    local: LocalSearch,
+}
+
+impl Hunt {
+    pub fn new(options: &Options) -> Hunt {
+        Hunt { rng: Rng::with_seed(options.seed), lander: Lander::default(), local: LocalSearch::default() }
+    }
+
+    /// Looks for a solution of the relevant literals: at the simplex point, near it, and from random starts.
+    fn on_literals(&mut self, view: &mut View<'_>, relevant: &Arc<Relevant>, end: u64) -> Option<Finding> {
+        let limits = view.context.limits;
+        let mut target = self.lander.compile(view.terms, &relevant.literals, |c| relevant.holds(c), limits);
+        let solution = view.lra.solution();
+        let leaves = target.system.leaves.clone();
+        let exact: TermMap<_> = leaves.iter().map(|&(leaf, x)| (x, solution.value(view.terms, leaf))).collect();
+        let near: TermMap<f64> = leaves.iter().map(|(leaf, x)| (*leaf, exact[x].approx())).collect();
+        let mut found = target.prove_at(&exact, &view.context);
+        for attempt in 0..MAX_DESCENTS {
+            if found.is_some() || limits.is_over() || (attempt > 0 && limits.work() >= end) {
+                break;
+            }
+            let start = (attempt == 0).then_some(&near);
+            found = self.lander.descend(&target, start, &mut self.rng, &mut view.context).solution;
+        }
+        self.lander.keep(target);
+        found.map(|point| Finding::Point { relevant: relevant.clone(), point: point.into(), leaves })
+    }
+
+    /// A local search over simulated runs. Each is improved by descent, and the next starts from where that ended.
+    fn by_simulation(&mut self, view: &mut View<'_>, end: u64) -> Option<Finding> {
+        let limits = view.context.limits;
+        while limits.work() < end && self.local.is_alive() && !limits.is_over() {
+            let (mut simulator, is_fresh) = self.local.next(&mut self.rng);
+            let Some(run) = simulator.run(view.terms, view.formulas, &mut self.rng, limits) else {
+                self.local.fail();
+                continue;
+            };
+            let mut literals = run.literals.clone();
+            literals.sort_unstable();
+            literals.dedup();
+            let target = self.lander.compile(view.terms, &literals, |condition| run.holds(condition), limits);
+            let start = (!is_fresh).then_some(&run.values);
+            let landing = self.lander.descend(&target, start, &mut self.rng, &mut view.context);
+            let model = landing.solution.map(|point| {
+                let mut model = Model::new(point);
+                target.system.leaves.iter().for_each(|&(leaf, variable)| model.set(leaf, variable));
+                let is_flag =
+                    |&&t: &&Term| matches!(view.terms.kind(t), Kind::Var(_)) && view.terms.sort(t) == Sort::BOOL;
+                run.values.keys().filter(is_flag).for_each(|&flag| model.set(flag, Term::truth(run.holds(flag))));
+                Finding::Model(model.into())
+            });
+            self.lander.keep(target);
+            simulator.guesses.extend(landing.values);
+            self.local.judge(simulator, landing.violation, run.forks);
+            if model.is_some() {
+                return model;
+            }
+        }
+        None
+    }
+}
+
+impl Engine for Hunt {
+    fn contract(&self, options: &Options) -> Contract {
+        Contract { share: options.witness_share, time: |s| &mut s.witness_time, models: |s| &mut s.sat_by_witness }
+    }
+
+    fn start_query(&mut self) {
+        *self = Hunt { rng: self.rng.fork(), lander: Lander::default(), local: LocalSearch::default() };
+    }
+
+    fn demand(&self, moment: Moment<'_>, _: &Limits) -> Demand {
+        match moment {
+            Moment::Start | Moment::Full { .. } => Demand::AtLeast(1),
+            _ if self.local.is_alive() => Demand::AtLeast(MIN_SLICE),
+            _ => Demand::Nothing,
+        }
+    }
+
+    fn work(&mut self, mut view: View<'_>, slice: u64) -> Report {
+        let end = view.context.limits.work() + slice / 2;
+        let solution = match view.moment {
+            Moment::Start if view.terms.count() <= LARGE => None,
+            // Before the simplex sees a long unrolling, on which its rows fill in.
+            Moment::Start => {
+                let extra = WORK_FOR_TERM * view.terms.count() as u64 / 2;
+                self.by_simulation(&mut view, end + extra)
+            }
+            Moment::Full { relevant, .. } => self.on_literals(&mut view, relevant, end),
+            _ => self.by_simulation(&mut view, end),
+        };
+        Report::new(Outlook::Never, solution.into_iter().chain(self.lander.take_news().map(Finding::Near)))
+    }
+}

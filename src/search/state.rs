@@ -1,0 +1,31 @@
+//! What steers and observes a search, and what lasts for one query.
+
+use crate::control::{Limits, Options, Stats};
+use crate::engine::Attempt;
+use crate::sat::Lit;
+use crate::term::Term;
+use crate::witness::Model;
+
+pub struct Run {
+    pub options: Options,
+    pub limits: Limits,
+    pub stats: Stats,
+}
+
+#[derive(Default)]
+pub struct Query {
+    /// The formulas that a model must satisfy.
+    pub formulas: Vec<Term>,
+    /// Assumed, and guards the clauses that are not consequences of the formulas.
+    pub switch: Option<Lit>,
+    /// How many assignments were blocked without being refuted. After one, there can be no `unsat`.
+    pub set_aside: u32,
+    pub model: Option<Model>,
+    /// The point that came closest to a solution.
+    pub best: Option<Attempt>,
+    /// The literal that was asked for as the next decision.
+    pub split: Option<Lit>,
+    /// The work at which to pause, and at which to log progress.
+    pub pause_at: Option<u64>,
+    pub next_report: u64,
+}
