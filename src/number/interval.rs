@@ -95,6 +95,11 @@ impl Interval {
         other.lo <= self.lo && self.hi <= other.hi
     }
 
+    /// The smallest range with the same whole numbers. Its ends cross if there are none.
+    pub fn whole_part(self) -> Interval {
+        Interval { lo: self.lo.ceil(), hi: self.hi.floor() }
+    }
+
     #[inline]
     pub fn meet(self, other: Interval) -> Interval {
         Interval::new(self.lo.max(other.lo), self.hi.min(other.hi))

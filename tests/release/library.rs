@@ -85,14 +85,15 @@ fn scopes_cores_sorts_and_interrupts_work() -> Result<(), Box<dyn std::error::Er
     let load: Function<'_> = context.function("load", &[node, context.bool_sort()], context.real_sort());
     let is_up = context.function("is_up", &[node], context.bool_sort());
     let [a, b]: [Element<'_>; 2] = ["a", "b"].map(|name| context.function(name, &[], node).call(&[]).element());
-    let load_of = |node| load.call(&[Term::from(node), is_up.call(&[node.into()]).bool().into()]).real();
+    let [load_a, load_b] =
+        [a, b].map(Term::from).map(|node| load.call(&[node, is_up.call(&[node]).bool().into()]).real());
     let mut solver = Solver::new(&context);
     solver.set_option("minimize-cores", true)?;
     solver.set_option("timeout", 100.5)?;
     solver.set_option("domain", "restricted")?;
     solver.push();
-    solver.assert(load_of(a).lt(load_of(b)))?;
-    assert_eq!(solver.check_assuming(&[load_of(a).gt(0), a.equals(b)])?, Answer::Unsat);
+    solver.assert(load_a.lt(load_b))?;
+    assert_eq!(solver.check_assuming(&[load_a.gt(0), a.equals(b)])?, Answer::Unsat);
     assert_eq!(solver.core()?, vec![1]);
     solver.pop()?;
     let interrupter: Interrupter = solver.interrupter();

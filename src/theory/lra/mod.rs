@@ -1,5 +1,6 @@
 //! Linear real arithmetic. Every real term that is not a sum is a variable, products and functions too.
 
+mod columns;
 mod optimize;
 mod propagate;
 mod simplex;
@@ -11,11 +12,11 @@ use super::{Conflict, Theory};
 use crate::control::{Limits, Options};
 use crate::number::{Delta, Rat};
 use crate::sat::Lit;
-use crate::term::{Kind, Term, TermMap, Terms};
+use crate::term::{Kind, Term, Terms};
+pub use columns::Columns;
 pub use optimize::{Optimum, maximize};
-use simplex::Simplex;
-pub use simplex::{Bound, LOWER, UPPER};
-use tableau::Var;
+pub use simplex::{Ascent, Bound, LOWER, Simplex, UPPER};
+pub use tableau::Var;
 
 /// What a literal says.
 #[derive(Clone)]
@@ -28,7 +29,7 @@ struct Atom {
 #[derive(Default)]
 pub struct Lra {
     simplex: Simplex,
-    vars: TermMap<Var>,
+    columns: Columns,
     /// By the index of the literal.
     atoms: Vec<Option<Atom>>,
     /// For each variable, the literals that are upper bounds on it, in rising order.
@@ -51,7 +52,7 @@ impl Lra {
     }
 
     fn var(&mut self, terms: &Terms, term: Term) -> Var {
-        if let Some(&var) = self.vars.get(&term) {
+        if let Some(var) = self.columns.find(term) {
             return var;
         }
         let parts = if terms.kind(term) == Kind::Sum { terms.args(term) } else { &[] };
@@ -61,7 +62,7 @@ impl Lra {
             .map(|(&part, factor)| (self.var(terms, part), factor.clone()))
             .collect();
         let var = self.simplex.add_var(sum);
-        self.vars.insert(term, var);
+        self.columns.add(terms, term, var);
         self.atoms_of.push(Vec::new());
         var
     }
@@ -70,16 +71,25 @@ impl Lra {
     pub fn add_atom(&mut self, terms: &Terms, atom: Term, lit: Lit) -> impl Iterator<Item = [Lit; 2]> + use<> {
         let (var, value) = (self.var(terms, terms.arg(atom)), &terms.numbers(atom)[0]);
         let (upper, delta) = if terms.kind(atom) == Kind::AtMost { (lit, 0) } else { (!lit, -1) };
-        let bound = Delta::new(value.clone(), delta);
+        let mut bound = Delta::new(value.clone(), delta);
+        let mut opposite = Delta::new(value.clone(), delta + 1);
+        if self.columns.is_whole(var) {
+            bound = Delta::new(bound.floor(), 0);
+            opposite = Delta::new(opposite.ceil(), 0);
+        }
         self.atoms.resize(self.atoms.len().max(2 * lit.var() + 2), None);
         let all = &mut self.atoms_of[var.0 as usize];
         let place =
             all.partition_point(|other| self.atoms[other.index()].as_ref().is_some_and(|other| other.value < bound));
-        let neighbours =
-            [all[..place].last().map(|&below| [!below, upper]), all.get(place).map(|&above| [!upper, above])];
+        // On a whole sum, `<= c` and `>= c + 1` are two atoms with one meaning.
+        let is_twin = |other: &&Lit| self.atoms[other.index()].as_ref().is_some_and(|other| other.value == bound);
+        let neighbours = match all.get(place).filter(is_twin) {
+            Some(&twin) => [Some([!twin, upper]), Some([!upper, twin])],
+            None => [all[..place].last().map(|&below| [!below, upper]), all.get(place).map(|&above| [!upper, above])],
+        };
         all.insert(place, upper);
         self.atoms[upper.index()] = Some(Atom { var, side: UPPER, value: bound });
-        self.atoms[(!upper).index()] = Some(Atom { var, side: LOWER, value: Delta::new(value.clone(), delta + 1) });
+        self.atoms[(!upper).index()] = Some(Atom { var, side: LOWER, value: opposite });
         neighbours.into_iter().flatten()
     }
 
@@ -95,7 +105,15 @@ impl Lra {
     }
 
     pub fn bound(&self, term: Term, side: usize) -> Option<&Bound> {
-        self.simplex.bound(*self.vars.get(&term)?, side)
+        self.simplex.bound(self.columns.find(term)?, side)
+    }
+
+    pub fn has_whole_unknowns(&self) -> bool {
+        !self.columns.whole_unknowns().is_empty()
+    }
+
+    pub(super) fn parts(&mut self) -> (&mut Simplex, &Columns) {
+        (&mut self.simplex, &self.columns)
     }
 
     pub fn pivots(&self) -> u64 {
@@ -122,7 +140,7 @@ impl Solution<'_> {
     /// The value of a real term. One that the simplex does not know is 0.
     pub fn value(&self, terms: &Terms, term: Term) -> Rat {
         let plain = |term: &Term| {
-            self.lra.vars.get(term).map_or(Rat::ZERO, |&var| self.lra.simplex.value(var).at(&self.infinitesimal))
+            self.lra.columns.find(*term).map_or(Rat::ZERO, |var| self.lra.simplex.value(var).at(&self.infinitesimal))
         };
         let (args, numbers) = (terms.args(term), terms.numbers(term));
         match terms.kind(term) {

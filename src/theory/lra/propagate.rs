@@ -48,7 +48,10 @@ impl Lra {
                 })
                 .clone();
             bound(target).into_iter().for_each(|own| rest.add_scaled(&-row.rate(target), &own.value));
-            let limit = rest.scaled(&(Rat::MINUS_ONE / row.rate(target)));
+            let mut limit = rest.scaled(&(Rat::MINUS_ONE / row.rate(target)));
+            if self.columns.is_whole(row.entries[target].var) {
+                limit = Delta::new(if side_of(target) == LOWER { limit.floor() } else { limit.ceil() }, 0);
+            }
             let value = |lit: Lit| self.atoms[lit.index()].as_ref().map(|atom| &atom.value);
             let implied = if side_of(target) == LOWER {
                 atoms.iter().copied().find(|&lit| value(lit) >= Some(&limit))

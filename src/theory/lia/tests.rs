@@ -1,0 +1,97 @@
+//! Branch and cut by [`Lia`] alone, with each finding checked over the reals.
+
+use std::collections::BTreeSet;
+
+use super::*;
+use crate::control::Options;
+use crate::function::Cmp;
+use crate::term::{Sort, Term};
+use crate::testing::random::pick;
+use crate::theory::Theory;
+use crate::theory::lra::{Optimum, maximize};
+
+struct Branch {
+    terms: Terms,
+    lra: Lra,
+    /// The atom of each literal, from the first.
+    atoms: Vec<Term>,
+    limits: Limits,
+}
+
+impl Branch {
+    /// Says whether the bounds still have a real solution.
+    fn assert(&mut self, atom: Term) -> bool {
+        if self.terms.comparison(atom).is_none() {
+            return atom == Term::TRUE;
+        }
+        self.atoms.push(atom);
+        let lit = Lit::positive(self.atoms.len());
+        _ = self.lra.add_atom(&self.terms, atom.positive(), lit.negated_if(atom.is_negated()));
+        self.lra.assert(lit).and_then(|()| self.lra.check((&self.limits, &|_| false))).is_ok()
+    }
+
+    /// The premises keep the whole sum under 1, which the point does not keep under 0.
+    fn confirm(&mut self, cut: Consequence) -> Term {
+        let premises: Vec<Term> = cut.premises.iter().map(|lit| self.atoms[lit.var() - 1]).collect();
+        let sum = self.terms.sum(cut.sum);
+        assert!(self.terms.is_whole(sum) && self.lra.solution().value(&self.terms, sum) >= Rat::ZERO);
+        let Some(Optimum::Finite { value, is_reached, .. }) = maximize(&self.terms, &premises, sum, &self.limits)
+        else {
+            panic!("the premises of a {:?} cut do not bound its sum", cut.rule);
+        };
+        assert!(value < Rat::ONE || (value.is_one() && !is_reached), "{:?}", cut.rule);
+        self.terms.compare(sum, Cmp::Le, Term::ZERO)
+    }
+}
+
+#[test]
+fn cuts_follow_from_their_premises_and_whole_points_are_solutions() {
+    let rng = &mut Rng::with_seed(1);
+    let mut rules = BTreeSet::new();
+    let mut solutions = 0;
+    for _ in 0..1500 {
+        let mut terms = Terms::default();
+        let mut unknowns: Vec<Term> = (0..rng.usize(2..6)).map(|_| terms.fresh_whole()).collect();
+        unknowns.extend((rng.u8(..4) == 0).then(|| terms.fresh(Sort::REAL)));
+        let mut bounds = Vec::new();
+        for _ in 0..rng.usize(1..8) {
+            let items: Vec<_> = unknowns.iter().map(|&x| (Rat::from(rng.i64(-9..=9) * rng.i64(0..=1)), x)).collect();
+            let (sum, low) = (terms.combine(&items), rng.i64(-20..20));
+            let width = pick(rng, &[Some(0), Some(1), Some(7), None, None]);
+            let cmp = if width == Some(0) { Cmp::Ge } else { pick(rng, &[Cmp::Ge, Cmp::Gt]) };
+            bounds.push(terms.compare_with(sum, cmp, &low.into()));
+            bounds.extend(width.map(|width| terms.compare_with(sum, Cmp::Le, &(low + width).into())));
+        }
+        let mut branch =
+            Branch { terms, lra: Lra::new(&Options::default()), atoms: Vec::new(), limits: Limits::default() };
+        // Half of the time without the lattice methods, as when they are out of credit.
+        let mut lia = Lia { spent: u64::from(rng.bool()) << 40, ..Lia::default() };
+        for _ in 0..20 {
+            if !bounds.drain(..).all(|bound| branch.assert(bound)) {
+                break;
+            }
+            match lia.check(&mut branch.lra, &branch.terms, &branch.limits) {
+                Finding::Cuts(cuts) => {
+                    rules.extend(cuts.iter().map(|cut| cut.rule));
+                    bounds.extend(cuts.into_iter().map(|cut| branch.confirm(cut)));
+                }
+                Finding::Split { sum, goes_up } => {
+                    let sum = branch.terms.sum(sum);
+                    let value = branch.lra.solution().value(&branch.terms, sum);
+                    assert!(branch.terms.is_whole(sum) && !value.is_negative() && value <= Rat::ONE);
+                    bounds.push(branch.terms.compare(sum, if goes_up { Cmp::Gt } else { Cmp::Le }, Term::ZERO));
+                }
+                Finding::Whole => {
+                    let (terms, point) = (&branch.terms, branch.lra.solution());
+                    assert!(unknowns.iter().all(|&x| !terms.is_whole(x) || point.value(terms, x).is_integer()));
+                    for (side, cmp, bound) in branch.atoms.iter().filter_map(|&atom| terms.comparison(atom)) {
+                        assert!(cmp.accepts(point.value(terms, side).cmp(bound)));
+                    }
+                    solutions += 1;
+                    break;
+                }
+            }
+        }
+    }
+    assert!(solutions > 300 && rules == [Rule::Gcd, Rule::Lattice, Rule::Gomory].into(), "{solutions} {rules:?}");
+}
