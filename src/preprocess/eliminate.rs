@@ -234,8 +234,9 @@ impl System {
             return None;
         };
         [(b, a), (a, b)].into_iter().find_map(|(variable, factor)| {
-            let is_free =
-                matches!(self.terms.kind(variable), Kind::Var(_)) && !self.definitions.contains_key(&variable);
+            let is_free = matches!(self.terms.kind(variable), Kind::Var(_))
+                && !self.definitions.contains_key(&variable)
+                && !self.terms.is_whole(variable);
             (is_free && !ranges.contains_key(&variable) && !self.unknowns_of([others, factor]).contains(&variable))
                 .then_some(())?;
             let (scale, term, constant) = self.terms.split(Linear::of(&self.terms, factor));
@@ -259,6 +260,9 @@ impl System {
         let (item, factor) = others.items.remove(place);
         let others = self.terms.sum(others);
         let (value, (variable, degree)) = (self.terms.scale(-factor.recip(), others), self.terms.as_power(item));
+        if self.terms.is_whole(variable) && !(degree == 1 && self.terms.is_whole(value)) {
+            return None;
+        }
         if degree == 1 {
             return Some(Solution { variable, value, origin: origin.clone(), rest: Term::TRUE });
         }

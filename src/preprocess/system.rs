@@ -1,6 +1,7 @@
 //! A conjunction of real constraints, cut out of a formula into a store of its own.
 //!
 //! Each `ite` is replaced by the branch taken, and each application of an uninterpreted function by an unknown.
+//! A whole leaf stays whole: its variable is, and is only ever defined by a whole term.
 //! Equations become definitions where they can (see `eliminate`). What is left is over the *unknowns*.
 
 use smallvec::{SmallVec, smallvec};
@@ -67,7 +68,8 @@ impl System {
                     args[0]
                 }
                 Kind::Var(_) | Kind::Call(_) => {
-                    let variable = system.terms.fresh(Sort::REAL);
+                    let variable =
+                        if source.is_whole(term) { system.terms.fresh_whole() } else { system.terms.fresh(Sort::REAL) };
                     system.leaves.push((term, variable));
                     variable
                 }

@@ -12,7 +12,7 @@ use crate::number::Rat;
 use crate::term::{Kind, Linear, Normalizer, Poly, Sort, Term, TermMap, TermSet, Terms};
 use crate::witness::{Model, Point, Source};
 
-/// The values tried, in halves, and whether variables known to be non-negative are guessed first.
+/// The values tried, in halves (a whole variable skips the odd ones), and whether variables known to be non-negative are guessed first.
 const STAGES: [(&[i64], bool); 5] = [
     (&[0, 2], true),
     (&[0, 2, -2], false),
@@ -145,12 +145,15 @@ impl Grid {
 
     fn start(&self, view: &View<'_>, halves: &[i64], signed_first: bool) -> Stage {
         let (mut terms, cover) = (view.terms.clone(), self.cover(view, signed_first));
+        let values = |x: Term| {
+            let all = halves.iter().map(|&half| Rat::new(half, 2));
+            all.filter(move |value| value.is_integer() || !view.terms.is_whole(x))
+        };
         let choices: TermMap<Vec<Term>> =
-            cover.iter().map(|&x| (x, halves[1..].iter().map(|_| terms.fresh(Sort::BOOL)).collect())).collect();
+            cover.iter().map(|&x| (x, values(x).skip(1).map(|_| terms.fresh(Sort::BOOL)).collect())).collect();
         // x^k * rest, by cases on x.
         let times = |terms: &mut Terms, x: Term, exponent: u32, rest: Term| {
-            let cases: Vec<Term> =
-                halves.iter().map(|&half| terms.scale(Rat::new(half, 2).pow(exponent), rest)).collect();
+            let cases: Vec<Term> = values(x).map(|value| terms.scale(value.pow(exponent), rest)).collect();
             choices[&x]
                 .iter()
                 .zip(&cases[1..])

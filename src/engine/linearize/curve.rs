@@ -3,10 +3,9 @@
 //! The slope is chosen first, freely. Then the offset is proved, from enclosures, for the whole range on which the
 //! line is claimed. (The tangent of a Taylor polynomial, which the paper uses, can cross the function.)
 
-use super::function::piece;
 use crate::control::{Limits, Rule};
 use crate::function::{Analytic, Bends, Domain, Func};
-use crate::number::{Bounds, Enclosure, Interval, Rat};
+use crate::number::{Arith, Bounds, Enclosure, Interval, Rat};
 
 /// For x in the domain and from `from` to `to`, `slope * x + offset` is at most (`is_below`) or at least f(x).
 pub struct Cut {
@@ -75,7 +74,7 @@ impl Curve<'_> {
     }
 
     /// `at`, or where the function is vastly larger than the point's value, a place nearer to 0 where it still is.
-    fn tamed(&self) -> Rat {
+    pub(super) fn tamed(&self) -> Rat {
         let shape = self.function.shape();
         let mut centre = self.at.clone();
         if shape.domain == Domain::All && !matches!(shape.bends, Bends::Periodic { .. }) {
@@ -88,8 +87,10 @@ impl Curve<'_> {
                     Enclosure::new(x, 64).apply(self.function).top() > enough
                 }
             };
-            while let Some(nearer) =
-                Some(Rat::power_of_two(centre.magnitude() - 1) * Rat::from(centre.sign() as i64)).filter(is_vast)
+            // 0 has no magnitude, and nothing is nearer.
+            while !centre.is_zero()
+                && let Some(nearer) =
+                    Some(Rat::power_of_two(centre.magnitude() - 1) * Rat::from(centre.sign() as i64)).filter(is_vast)
             {
                 centre = nearer;
             }
@@ -217,5 +218,23 @@ impl<S: Bounds + Analytic> Search<'_, S> {
             Some(([Some(lo), Some(hi)], Rat::ZERO, Rat::roundest_in(&(&least - &self.slack), &least)))
                 .filter(|line| self.reaches(line))
         })
+    }
+}
+
+/// The convex or concave piece around `at`, with short rational ends inside it. An absent end is the domain's.
+fn piece(function: Func, at: &Rat, bits: u32) -> Option<[Option<Rat>; 2]> {
+    match function.shape().bends {
+        Bends::Nowhere => Some([None, None]),
+        Bends::AtZero => Some(if at.is_negative() { [None, Some(Rat::ZERO)] } else { [Some(Rat::ZERO), None] }),
+        Bends::Periodic { first, step } => {
+            let quarter = Enclosure::unknown(bits + at.magnitude().clamp(0, 1 << 14) as u32).pi().shifted(-1);
+            let [first, step] = [first, step].map(Rat::from);
+            let start = ((at / quarter.lower()? - &first) / &step).floor() * &step + first;
+            let (lo, hi) =
+                (quarter.times(&quarter.lift(&start)).upper()?, quarter.times(&quarter.lift(&(start + step))).lower()?);
+            let inward = |end: &Rat| end + (at - end) * Rat::new(1, 16);
+            (lo <= *at && *at <= hi)
+                .then(|| [Some(Rat::roundest_in(&lo, &inward(&lo))), Some(Rat::roundest_in(&inward(&hi), &hi))])
+        }
     }
 }

@@ -4,7 +4,7 @@ use super::curve::Curve;
 use super::{Lemma, Round, Stroke};
 use crate::control::Rule;
 use crate::function::{Analytic, Axiom, Bends, Cmp, Domain, Func, Line};
-use crate::number::{Arith, Bounds, Enclosure, Interval, Rat};
+use crate::number::{Bounds, Enclosure, Interval, Rat};
 use crate::term::{Kind, Term, Terms};
 
 /// After this many refinements outside the base period, a sine or cosine is moved into it.
@@ -91,7 +91,9 @@ impl Round<'_> {
             }
         }
         let (asserted, coarse) = (self.bounds(x), Interval::from(&at).apply(function));
-        if coarse.is_bounded()
+        let is_exact = self.is_at_whole_point(y);
+        if !is_exact
+            && coarse.is_bounded()
             && self.is_negligible(
                 &Rat::from_f64((coarse - Interval::from(&value)).magnitude()).unwrap_or(Rat::ONE),
                 &value,
@@ -100,7 +102,9 @@ impl Round<'_> {
             return;
         }
         let curve = Curve { function, at, value, asserted, only_asserted: self.is_partial, limits: self.limits };
-        let Some(cut) = curve.cut(self.precision).filter(|cut| !self.is_negligible(&cut.depth, &curve.value)) else {
+        let Some(cut) =
+            curve.cut(self.precision).filter(|cut| is_exact || !self.is_negligible(&cut.depth, &curve.value))
+        else {
             return;
         };
         for (end, cmp) in [(&cut.from, Cmp::Ge), (&cut.to, Cmp::Le)] {
@@ -130,6 +134,10 @@ impl Round<'_> {
     pub(super) fn refine_pi(&mut self) {
         let (value, pi) = (self.value(Term::PI), Enclosure::unknown(2 * self.precision + 32).pi());
         let (Some(lo), Some(hi)) = (pi.lower(), pi.upper()) else { return };
+        // The bound lies between an end and the value, so it is true only if the value is outside the enclosure.
+        if lo <= value && value <= hi {
+            return;
+        }
         let (cmp, end) = if value < lo { (Cmp::Gt, lo) } else { (Cmp::Lt, hi) };
         let gap = &value - &end;
         if !self.is_negligible(&gap, &Rat::ONE) {
@@ -206,24 +214,6 @@ impl Round<'_> {
                 let claim = self.terms.compare(second, cmp.flipped_if(!piece.1), first);
                 self.cut(Rule::Monotone, &guards, claim);
             }
-        }
-    }
-}
-
-/// The convex or concave piece around `at`, with short rational ends inside it. An absent end is the domain's.
-pub fn piece(function: Func, at: &Rat, bits: u32) -> Option<[Option<Rat>; 2]> {
-    match function.shape().bends {
-        Bends::Nowhere => Some([None, None]),
-        Bends::AtZero => Some(if at.is_negative() { [None, Some(Rat::ZERO)] } else { [Some(Rat::ZERO), None] }),
-        Bends::Periodic { first, step } => {
-            let quarter = Enclosure::unknown(bits + at.magnitude().clamp(0, 1 << 14) as u32).pi().shifted(-1);
-            let [first, step] = [first, step].map(Rat::from);
-            let start = ((at / quarter.lower()? - &first) / &step).floor() * &step + first;
-            let (lo, hi) =
-                (quarter.times(&quarter.lift(&start)).upper()?, quarter.times(&quarter.lift(&(start + step))).lower()?);
-            let inward = |end: &Rat| end + (at - end) * Rat::new(1, 16);
-            (lo <= *at && *at <= hi)
-                .then(|| [Some(Rat::roundest_in(&lo, &inward(&lo))), Some(Rat::roundest_in(&inward(&hi), &hi))])
         }
     }
 }

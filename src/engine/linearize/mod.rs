@@ -102,6 +102,11 @@ impl Round<'_> {
         if scale.is_negative() { [hi, lo] } else { [lo, hi] }
     }
 
+    /// At a full assignment a whole term has a whole value, and then no gap is negligible.
+    fn is_at_whole_point(&self, term: Term) -> bool {
+        !self.is_partial && self.terms.is_whole(term)
+    }
+
     /// Whether a gap is too small for the current precision.
     fn is_negligible(&self, gap: &Rat, value: &Rat) -> bool {
         gap.magnitude() < value.magnitude().clamp(-i64::from(self.precision), 8) - i64::from(self.precision)

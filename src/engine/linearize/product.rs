@@ -19,7 +19,11 @@ pub fn expansion(terms: &mut Terms, term: Term) -> Option<Term> {
         _ => return None,
     };
     // Only sums of variables: multiplying roots together would simplify in ways that hold only on their domains.
-    let is_plain = |leaf: Term| matches!(terms.kind(terms.as_power(leaf).0), Kind::Var(_));
+    let is_plain = |leaf: Term| match terms.kind(terms.as_power(leaf).0) {
+        Kind::Var(_) => true,
+        Kind::Call(_) | Kind::Ite => terms.is_whole(leaf),
+        _ => false,
+    };
     let mut product = Poly::constant(Rat::ONE);
     for &(base, exponent) in factors.iter().filter(|factor| factor.1 <= 4) {
         let sum = Linear::of(terms, base);
@@ -56,7 +60,11 @@ impl Round<'_> {
         if value.sign() != exact.sign() {
             return self.sign(z, [x, y], [&a, &b], too_low, value.is_zero());
         }
-        if self.is_negligible(&gap, &exact) {
+        if self.is_at_whole_point(z) {
+            if self.unit_plane(z, [x, y]) {
+                return;
+            }
+        } else if self.is_negligible(&gap, &exact) {
             return;
         }
         // McCormick: a corner of the asserted bounds, if its plane closes a good part of the gap.
@@ -85,6 +93,26 @@ impl Round<'_> {
         self.plane(z, [x, y], [&p, &q], [!x_above, !y_above]);
     }
 
+    /// A whole factor is 0 or at least 1 in size, so the planes through (0, ±1), (±1, 0) and (±1, ±1) each hold on much
+    /// of a quadrant. Adds the first that the point violates, and says whether there is one.
+    fn unit_plane(&mut self, z: Term, factors: [Term; 2]) -> bool {
+        let [a, b] = factors.map(|factor| self.value(factor));
+        let value = self.value(z);
+        let too_low = value < &a * &b;
+        let [s, t] = [&a, &b].map(|value| Rat::from(value.sign() as i64));
+        for (p, q) in [(&s, &Rat::ZERO), (&Rat::ZERO, &t), (&s, &t)] {
+            let plane = q * &a + p * &b - p * q;
+            // Of a point on the edge of a quadrant, the side is chosen that gives the bound wanted.
+            let x_above = if a == *p { (b >= *q) == too_low } else { a > *p };
+            let y_above = if b == *q { x_above == too_low } else { b > *q };
+            if (x_above == y_above) == too_low && value != plane && (value < plane) == too_low {
+                self.plane(z, factors, [p, q], [x_above, y_above]);
+                return true;
+            }
+        }
+        false
+    }
+
     /// The sign of a product is the product of the signs: for instance x > 0 and y < 0 => z < 0, and x = 0 => z = 0.
     fn sign(&mut self, z: Term, factors: [Term; 2], values: [&Rat; 2], too_low: bool, strict: bool) {
         let guards = match values.iter().position(|value| value.is_zero()) {
@@ -108,6 +136,15 @@ impl Round<'_> {
         self.add(Rule::Plane, &guards, claim);
     }
 
+    fn whole_difference(&mut self, x: Term, [y, w]: [Term; 2], [first, second]: [Term; 2]) {
+        let gap = self.value(second) - self.value(first);
+        if gap != self.value(x) * (self.value(w) - self.value(y)) {
+            let difference = self.terms.minus(second, first);
+            let factor = self.terms.minus(w, y);
+            self.unit_plane(difference, [x, factor]);
+        }
+    }
+
     /// Products with a common factor: x > 0 and y < w => x y < x w, and likewise for x < 0 and for weak orders.
     pub(super) fn order_products(&mut self, products: &[(Term, Term, Term)]) {
         let mut by_factor = BTreeMap::<Term, Vec<(Rat, Term, Term)>>::new();
@@ -123,6 +160,10 @@ impl Round<'_> {
                 let [(low, mut y, mut first), (high, mut w, mut second)] = [pair[0].clone(), pair[1].clone()];
                 let order = self.value(second).cmp(&self.value(first));
                 if order == if low == high { std::cmp::Ordering::Equal } else { sign } {
+                    // x w - x y is the product of x and w - y.
+                    if low != high && self.is_at_whole_point(first) && self.is_at_whole_point(second) {
+                        self.whole_difference(x, [y, w], [first, second]);
+                    }
                     continue;
                 }
                 if low == high && order == sign {

@@ -139,3 +139,81 @@ fn lemmas_about_products_are_valid() {
     });
     assert!(rules.is_superset(&[Rule::Sign, Rule::Plane, Rule::Order, Rule::Identity].into()), "{rules:?}");
 }
+
+#[test]
+fn lemmas_about_whole_products_are_valid_and_cut_the_point_off() {
+    let (rng, limits) = (&mut Rng::with_seed(4), Limits::default());
+    for _ in 0..300 {
+        let mut terms = Terms::default();
+        let [x, y, w] = [(); 3].map(|()| terms.fresh_whole());
+        let cube = terms.power(w, rng.u32(2..4));
+        let relevant = [terms.product(&[x, y]), terms.product(&[x, w]), cube];
+        let mut linearizer = Linearizer::default();
+        relevant.iter().for_each(|&term| _ = linearizer.register(&mut terms, term));
+        let world = |values: [i64; 3]| World {
+            values: [x, y, w].into_iter().zip(values.map(|value| q(&value.into()))).collect(),
+            ..World::default()
+        };
+        let at = [(); 3].map(|()| rng.i64(-3..=3) * pick(rng, &[1, 1, 1, 1001]));
+        let errors = relevant.map(|_| rng.i64(-2..=2));
+        let mut point = Spurious([x, y, w].into_iter().zip(at.map(Rat::from)).collect(), TermMap::default());
+        for (&term, error) in relevant.iter().zip(errors) {
+            point.0.insert(term, crate::testing::rat(&world(at).value(&terms, term)) + Rat::from(error));
+        }
+        let request = Request { terms: &mut terms, point: &point, relevant: &relevant, partial: None, limits: &limits };
+        let lemmas = linearizer.check(request);
+        let is_false = |&literal: &Term| {
+            terms
+                .comparison(literal)
+                .is_none_or(|(side, cmp, bound)| !cmp.accepts(point.value(&terms, side).cmp(bound)))
+        };
+        assert_eq!(
+            lemmas.iter().any(|lemma| lemma.literals.iter().all(is_false)),
+            errors != [0; 3],
+            "{at:?} {errors:?}"
+        );
+        for _ in 0..30 {
+            let mut world = world(at.map(|value| value * rng.i64(0..2) + rng.i64(-2..=2)));
+            assert!(lemmas.iter().all(|lemma| lemma.literals.iter().any(|&literal| world.holds(&terms, literal))));
+        }
+    }
+}
+
+/// Inside pi's enclosure nothing tells on which side of pi the value is.
+#[test]
+fn bounds_on_pi_are_true_however_close_the_value() {
+    let limits = Limits::default();
+    for (precision, bits, side) in [8, 40].into_iter().flat_map(|p| (1..130).flat_map(move |b| [(p, b, -1), (p, b, 1)]))
+    {
+        let value =
+            crate::testing::rat(&oracle::pi()).on_grid(-200, false) + Rat::power_of_two(-bits) * Rat::from(side);
+        let point = Spurious([(Term::PI, value)].into_iter().collect(), TermMap::default());
+        let terms = &mut Terms::default();
+        let mut round =
+            Round { terms, point: &point, is_partial: false, precision, limits: &limits, lemmas: Vec::new() };
+        round.refine_pi();
+        assert!(bits > 5 || round.lemmas.len() == 1);
+        assert!(bits < 2 * i64::from(precision) + 40 || round.lemmas.is_empty());
+        assert!(round.lemmas.iter().all(|lemma| World::default().holds(round.terms, lemma.literals[0])));
+    }
+}
+
+#[test]
+fn a_centre_at_zero_stays_there_and_a_vast_one_keeps_its_side() {
+    let limits = Limits::default();
+    let curve = |function, at: i64, value: i64| curve::Curve {
+        function,
+        at: at.into(),
+        value: value.into(),
+        asserted: [None, None],
+        only_asserted: false,
+        limits: &limits,
+    };
+    for function in FUNCTIONS {
+        assert!([0, -1, 1 << 40].iter().all(|&value| curve(function, 0, value).tamed().is_zero()), "{function:?}");
+    }
+    for at in [-100_000, 100_000] {
+        let share = curve(Func::Cosh, at, 1).tamed() / Rat::from(at);
+        assert!(share.is_positive() && share < Rat::new(1, 1000));
+    }
+}
