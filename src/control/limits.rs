@@ -89,6 +89,12 @@ impl Limits {
         limits
     }
 
+    /// The same limits, which also end after this much more work.
+    pub fn within(&self, work: u64) -> Limits {
+        let end = self.work().saturating_add(work);
+        Limits { max_work: Some(self.max_work.map_or(end, |limit| limit.min(end))), ..self.clone() }
+    }
+
     #[inline]
     pub fn spend(&self, work: usize) {
         self.work.set(self.work.get() + work as u64);

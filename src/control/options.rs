@@ -135,6 +135,8 @@ options! {
         check_models: bool = false;
         /// Shrink each unsat core until no member can be dropped
         minimize_cores: bool = false;
+        /// Distance allowed between an objective's value and its proved bound: relative, and absolute under 1
+        gap: f64 = 1e-6, in 0.0..=1.0;
         /// Threads to search with; only one job is deterministic
         jobs: u64 = 1, in 1..=1024u64;
         /// Seed of the random choices

@@ -107,6 +107,9 @@ stats! {
     counts {
         queries = "queries",
         work = "work",
+        bound_queries = "optimize.queries",
+        instances = "quantifiers.instances",
+        fresh_starts = "search.fresh_starts",
         rebuilds = "search.rebuilds",
         variables = "search.variables",
         conflicts = "search.conflicts",
