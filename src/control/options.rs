@@ -149,6 +149,10 @@ options! {
         witness: bool = true;
         /// Engine: small whole values for one factor of each product
         grid: bool = true;
+        /// Engine: refute polynomials over the integers by divisibility
+        residues: bool = true;
+        /// Engine: local search over whole points
+        walk: bool = true;
         /// Boxes: series at touching points, singularities and infinity
         series: bool = true;
         /// Boxes: exact root isolation for polynomials in one variable
@@ -185,6 +189,8 @@ options! {
         box_share: u64 = 200, in 1..=10_000u64;
         /// Work for the search for a solution, in percent of the Boolean and linear search
         witness_share: u64 = 70, in 1..=10_000u64;
+        /// Work for the local search over whole points, in percent of the Boolean and linear search
+        walk_share: u64 = 50, in 1..=10_000u64;
         /// Highest precision of an enclosure, in bits
         max_precision: u64 = 4096, in 64..=65_536u64;
         /// Highest glue of a learned clause that one job passes to the others; 0 is none

@@ -61,6 +61,16 @@ rules! {
     Line = "line",
     /// Root isolation refuted them.
     Roots = "roots",
+    /// A whole sum is at most one whole number, or at least the next.
+    Branch = "branch",
+    /// The fixed variables of a row give a whole sum a value that is not whole.
+    Gcd = "gcd",
+    /// A bound that equations give a whole sum, rounded.
+    Lattice = "lattice",
+    /// A bound that a row gives a whole sum, rounded.
+    Gomory = "gomory",
+    /// Divisibility refuted these literals.
+    Residue = "residue",
 }
 
 macro_rules! stats {
@@ -128,6 +138,7 @@ stats! {
         sat_by_witness = "sat_by.witness",
         sat_by_boxes = "sat_by.boxes",
         sat_by_grid = "sat_by.grid",
+        sat_by_walk = "sat_by.walk",
     }
     times {
         read_time = "time.read",
@@ -136,5 +147,6 @@ stats! {
         linearize_time = "time.linearize",
         boxes_time = "time.boxes",
         witness_time = "time.witness",
+        integers_time = "time.integers",
     }
 }

@@ -17,6 +17,11 @@ pub const MIN_SLICE: u64 = 20_000;
 pub trait Engine: Send {
     fn contract(&self, options: &Options) -> Contract;
 
+    /// Whether it is asked in a linear query with integers too, at the start and at fixpoints.
+    fn suits_linear(&self) -> bool {
+        false
+    }
+
     /// Hears of a new product, application or pi.
     fn register(&mut self, _terms: &mut Terms, _term: Term) -> Vec<Finding> {
         Vec::new()

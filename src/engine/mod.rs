@@ -4,6 +4,8 @@ mod boxes;
 mod grid;
 mod interface;
 mod linearize;
+mod residues;
+mod walk;
 mod witness;
 
 pub use interface::*;
@@ -13,10 +15,12 @@ use crate::control::Options;
 /// The engines that the options switch on, in the order in which they are asked.
 pub fn engines(options: &Options, spawn: Spawn) -> Vec<Box<dyn Engine>> {
     let all: [(bool, Box<dyn Engine>); _] = [
+        (options.residues, Box::new(residues::Residues::default())),
         (true, Box::new(linearize::Refinement::new(options))),
         (options.witness, Box::new(witness::Hunt::new(options))),
         (options.boxes, Box::new(boxes::Boxes::default())),
         (options.grid, Box::new(grid::Grid::new(spawn))),
+        (options.walk, Box::new(walk::Walk::default())),
     ];
     all.into_iter().filter_map(|(is_on, engine)| is_on.then_some(engine)).collect()
 }

@@ -9,7 +9,7 @@ use crate::engine::Lemma;
 use crate::function::Cmp;
 use crate::number::Rat;
 use crate::sat::Handle;
-use crate::term::{Sort, Term};
+use crate::term::{Kind, Sort, Term};
 use crate::theory::lra::Solution;
 
 /// The value of a term in the current assignment.
@@ -33,8 +33,9 @@ pub fn reconcile(problem: &mut Problem, sat: &mut Handle, calls: &[Term], limits
     if !problem.encoding.has_calls {
         return true;
     }
+    let is_rounding = |call: Term| matches!(problem.terms.kind(call), Kind::Call(head) if head.is_rounding());
     let (solution, mut first, mut clashes) = (problem.lra.solution(), FxHashMap::default(), Vec::new());
-    for &call in calls.iter().filter(|&&call| problem.is_mixed(call)) {
+    for &call in calls.iter().filter(|&&call| problem.is_mixed(call) && !is_rounding(call)) {
         let args: Vec<Value> =
             problem.terms.args(call).iter().map(|&arg| value(problem, sat, &solution, arg)).collect();
         let result = value(problem, sat, &solution, call);

@@ -5,6 +5,7 @@ mod combination;
 mod door;
 mod encode;
 mod encoding;
+mod integers;
 mod lemmas;
 mod model;
 mod progress;
@@ -162,6 +163,9 @@ impl Search {
         }
         if is_nonlinear {
             self.start_engines();
+        } else if self.propagator.problem.lra.has_whole_unknowns() {
+            let (scheduler, mut door) = self.propagator.open(&mut self.sat);
+            scheduler.start_query(&mut door);
         }
         let outcome = self.run(assumptions, seeks_symmetry.then_some(CONFLICTS_BEFORE_SYMMETRY));
         self.sat.leave();

@@ -55,5 +55,5 @@ pub fn satisfies(model: &mut Model, terms: &Terms, formulas: &[Term], limits: &L
     // Whoever built the model, an application gets its value from its function's table alone.
     model.forget_compounds(terms);
     let source = Source { terms, definitions: &TermMap::default(), limits };
-    formulas.iter().all(|&formula| model.value(source, formula) == Some(Term::TRUE))
+    model.is_integral(terms) && formulas.iter().all(|&formula| model.value(source, formula) == Some(Term::TRUE))
 }

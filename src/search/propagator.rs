@@ -6,7 +6,7 @@ use super::door::Door;
 use super::encode::Problem;
 use super::scheduler::Scheduler;
 use super::state::{Query, Run};
-use super::{combination, model, progress, relevance};
+use super::{combination, integers, model, progress, relevance};
 use crate::control::Rule;
 use crate::engine::{Finding, Moment};
 use crate::sat::{self, Handle, Lit};
@@ -37,7 +37,7 @@ impl Propagator {
             return Ok(Some(lit));
         }
         combination::add_hot_congruences(&mut self.problem, sat);
-        if self.problem.encoding.is_nonlinear {
+        if self.problem.encoding.is_nonlinear || self.problem.lra.has_whole_unknowns() {
             let (scheduler, mut door) = self.open(sat);
             scheduler.ask(Moment::Fixpoint, &mut door);
         }
@@ -49,7 +49,7 @@ impl Propagator {
         self.take_literals()?;
         self.check_simplex()?;
         let (scheduler, mut door) = self.open(sat);
-        if door.is_over() {
+        if door.is_over() || !integers::make_whole(&mut door) {
             return Ok(());
         }
         door.run.stats.full_checks += 1;

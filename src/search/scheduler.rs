@@ -93,6 +93,9 @@ impl Scheduler {
     fn round(&mut self, moment: Moment<'_>, door: &mut Door<'_>) -> Round {
         let mut round = Round::default();
         for (place, (engine, contract)) in self.engines.iter_mut().enumerate() {
+            if !door.problem.encoding.is_nonlinear && !engine.suits_linear() {
+                continue;
+            }
             let slice = self.budget.credit(place, contract.share, door.work());
             let is_charged = match engine.demand(moment, &door.run.limits) {
                 Demand::Nothing => continue,

@@ -4,6 +4,7 @@ use crate::control::{Limits, Options, Stats};
 use crate::engine::Attempt;
 use crate::sat::Lit;
 use crate::term::Term;
+use crate::theory::lia::Lia;
 use crate::witness::Model;
 
 pub struct Run {
@@ -25,6 +26,7 @@ pub struct Query {
     pub best: Option<Attempt>,
     /// The literal that was asked for as the next decision.
     pub split: Option<Lit>,
+    pub integers: Lia,
     /// The work at which to pause, and at which to log progress.
     pub pause_at: Option<u64>,
     pub next_report: u64,

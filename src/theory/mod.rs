@@ -1,5 +1,6 @@
 //! The theories. None of them sees CaDiCaL: `search` feeds them and turns what they find into clauses.
 
+pub mod lia;
 pub mod lra;
 pub mod uf;
 

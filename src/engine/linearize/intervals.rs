@@ -44,6 +44,7 @@ struct Step {
 pub struct Intervals {
     cells: TermMap<Cell>,
     terms: Vec<Term>,
+    is_whole: bitvec::vec::BitVec,
     relations: Vec<Relation>,
     watchers: Vec<Vec<usize>>,
     ranges: Vec<Interval>,
@@ -87,6 +88,7 @@ impl Intervals {
         let cell = self.terms.len();
         self.cells.insert(term, cell);
         self.terms.push(term);
+        self.is_whole.push(terms.is_whole(term));
         self.watchers.push(Vec::new());
         self.ranges.push(Interval::ENTIRE);
         self.why.push([None; 2]);
@@ -262,7 +264,7 @@ impl Intervals {
         causes: impl Fn(usize) -> I,
     ) -> Result<(), Cell> {
         let old = self.ranges[cell];
-        let new = old.meet(to);
+        let new = old.meet(if self.is_whole[cell] { to.whole_part() } else { to });
         for (side, gain) in [(LOWER, new.lo - old.lo), (UPPER, old.hi - new.hi)] {
             let end = if side == LOWER { new.lo } else { new.hi };
             if gain > 0.0 && (new.is_empty() || gain > 0.02 * old.width().min(end.abs().max(1e-3)) || end == 0.0) {
