@@ -56,6 +56,7 @@
 // Without the binary, the front end and what only it calls are left unused.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
+mod algebra;
 mod control;
 mod engine;
 mod function;
