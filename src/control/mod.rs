@@ -5,5 +5,5 @@ mod options;
 mod stats;
 
 pub use limits::{Interrupter, Limits, Reason, peak_memory};
-pub use options::{DomainRule, OPTIONS, OptionError, Options, Refine};
+pub use options::{AlgebraicForm, DomainRule, OPTIONS, OptionError, Options, Refine};
 pub use stats::{Rule, Stats};

@@ -75,6 +75,10 @@ choice!(
     DomainRule { Total = "total", Restricted = "restricted" }
 );
 choice!(
+    /// How an irrational algebraic value is printed.
+    AlgebraicForm { Closed = "closed", RootOf = "root-of" }
+);
+choice!(
     /// When tangent, secant and product lemmas are added.
     Refine { Eager = "eager", Lazy = "lazy", Off = "off" }
 );
@@ -133,6 +137,8 @@ options! {
         refine: Refine = Refine::Eager;
         /// Recheck each model against the original assertions before answering sat
         check_models: bool = false;
+        /// Print an algebraic value as a closed form or an enclosure (closed), or as root-of-with-interval (root-of)
+        algebraic: AlgebraicForm = AlgebraicForm::Closed;
         /// Shrink each unsat core until no member can be dropped
         minimize_cores: bool = false;
         /// Distance allowed between an objective's value and its proved bound: relative, and absolute under 1
@@ -145,6 +151,8 @@ options! {
     true {
         /// Engine: branch and prune over boxes
         boxes: bool = true;
+        /// Engine: cylindrical algebraic coverings
+        coverings: bool = true;
         /// Engine: floating-point search for a solution
         witness: bool = true;
         /// Engine: small whole values for one factor of each product
@@ -187,6 +195,8 @@ options! {
         eager_share: u64 = 60, in 1..=10_000u64;
         /// Work for boxes, in percent of the Boolean and linear search
         box_share: u64 = 200, in 1..=10_000u64;
+        /// Work for coverings, in percent of the Boolean and linear search
+        covering_share: u64 = 200, in 1..=10_000u64;
         /// Work for the search for a solution, in percent of the Boolean and linear search
         witness_share: u64 = 70, in 1..=10_000u64;
         /// Work for the local search over whole points, in percent of the Boolean and linear search

@@ -61,6 +61,7 @@ rules! {
     Line = "line",
     /// Root isolation refuted them.
     Roots = "roots",
+<<<<<<< Updated upstream
     /// A whole sum is at most one whole number, or at least the next.
     Branch = "branch",
     /// The fixed variables of a row give a whole sum a value that is not whole.
@@ -71,6 +72,10 @@ rules! {
     Gomory = "gomory",
     /// Divisibility refuted these literals.
     Residue = "residue",
+=======
+    /// A cylindrical algebraic covering refuted them.
+    Coverings = "coverings",
+>>>>>>> Stashed changes
 }
 
 macro_rules! stats {
@@ -132,11 +137,13 @@ stats! {
         eager_rounds = "linearize.eager_rounds",
         boxes = "boxes.boxes",
         series = "boxes.series",
+        samples = "coverings.samples",
         descents = "witness.descents",
         proofs_tried = "witness.proofs_tried",
         sat_by_simplex = "sat_by.simplex",
         sat_by_witness = "sat_by.witness",
         sat_by_boxes = "sat_by.boxes",
+        sat_by_coverings = "sat_by.coverings",
         sat_by_grid = "sat_by.grid",
         sat_by_walk = "sat_by.walk",
     }
@@ -146,6 +153,7 @@ stats! {
         search_time = "time.search",
         linearize_time = "time.linearize",
         boxes_time = "time.boxes",
+        coverings_time = "time.coverings",
         witness_time = "time.witness",
         integers_time = "time.integers",
     }

@@ -33,6 +33,9 @@ pub trait Engine: Send {
     /// Hears that only the first `kept` literals of the trail are left.
     fn undo(&mut self, _kept: usize) {}
 
+    /// Hears that these relevant literals have no common solution, so that more work on them is wasted.
+    fn refuted(&mut self, _literals: &[Term]) {}
+
     fn demand(&self, moment: Moment<'_>, limits: &Limits) -> Demand;
 
     /// Works for about `slice` units.
@@ -124,6 +127,10 @@ pub struct Relevant {
 impl Relevant {
     pub fn holds(&self, condition: Term) -> bool {
         self.conditions.contains(&condition)
+    }
+
+    pub fn includes(&self, literals: &[Term]) -> bool {
+        literals.iter().all(|literal| self.literals.binary_search(literal).is_ok())
     }
 }
 

@@ -11,6 +11,7 @@ use crate::number::Rat;
 use crate::sat::Handle;
 use crate::term::{Kind, Sort, Term};
 use crate::theory::lra::Solution;
+use crate::witness::{Model, Source};
 
 /// The value of a term in the current assignment.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -46,8 +47,36 @@ pub fn reconcile(problem: &mut Problem, sat: &mut Handle, calls: &[Term], limits
             clashes.push((other, call));
         }
     }
-    clashes.iter().for_each(|&(a, b)| add_ackermann(problem, sat, a, b));
+    clashes.iter().for_each(|&(a, b)| _ = add_ackermann(problem, sat, a, b));
     clashes.is_empty()
+}
+
+/// The pairs of `calls` whose arguments a model makes equal, though the simplex may have them apart.
+pub fn coincidences(model: &mut Model, source: Source<'_>, calls: &[Term]) -> Vec<(Term, Term)> {
+    // Such calls share a row, and so a value.
+    let (mut groups, mut pairs) = (FxHashMap::<_, Vec<(Term, Vec<Term>)>>::default(), Vec::new());
+    for &call in
+        calls.iter().filter(|&&call| !matches!(source.terms.kind(call), Kind::Call(head) if head.is_rounding()))
+    {
+        let args: Option<Vec<Term>> = source.terms.args(call).iter().map(|&arg| model.value(source, arg)).collect();
+        let Some((args, value)) = args.zip(model.value(source, call)) else { continue };
+        let mut are_equal = |(&a, &b): (&Term, &Term)| {
+            let terms = &mut model.point.terms;
+            let may_be = terms.sort(a) == Sort::REAL && terms.as_number(a).and(terms.as_number(b)).is_none();
+            let difference = (a != b && may_be).then(|| terms.minus(a, b));
+            a == b
+                || difference
+                    .and_then(|difference| model.point.sign(difference, source.limits))
+                    .is_some_and(|s| s.is_eq())
+        };
+        let group = groups.entry((source.terms.kind(call), value)).or_default();
+        source.limits.spend(group.len());
+        match group.iter().find(|other| other.1.iter().zip(&args).all(&mut are_equal)) {
+            Some(other) => pairs.push((other.0, call)),
+            None => group.push((call, args)),
+        }
+    }
+    pairs
 }
 
 /// Turns the congruences that keep coming up in conflicts into clauses, whose atoms can then be learned about.
@@ -60,7 +89,7 @@ pub fn add_hot_congruences(problem: &mut Problem, sat: &mut Handle) {
 }
 
 /// a1 = b1 and ... and an = bn => f(a) = f(b). Two formulas among the arguments are taken at their current value.
-fn add_ackermann(problem: &mut Problem, sat: &mut Handle, a: Term, b: Term) {
+pub fn add_ackermann(problem: &mut Problem, sat: &mut Handle, a: Term, b: Term) -> Vec<Vec<Term>> {
     let mut differ = Vec::new();
     for (x, y) in problem.terms.args(a).to_vec().into_iter().zip(problem.terms.args(b).to_vec()).filter(|(x, y)| x != y)
     {
@@ -75,7 +104,10 @@ fn add_ackermann(problem: &mut Problem, sat: &mut Handle, a: Term, b: Term) {
         Sort::REAL => [Cmp::Le, Cmp::Ge].map(|cmp| vec![problem.terms.compare(a, cmp, b)]).into(),
         _ => vec![vec![problem.terms.equal(a, b)]],
     };
-    for claim in claims {
-        problem.add_lemma(sat, Lemma { rule: Rule::Ackermann, literals: [&differ[..], &claim].concat(), stroke: None });
+    let mut clauses: Vec<Vec<Term>> = claims.iter().map(|claim| [&differ[..], claim].concat()).collect();
+    clauses.retain(|literals| !literals.contains(&Term::TRUE));
+    for literals in clauses.iter().cloned() {
+        problem.add_lemma(sat, Lemma { rule: Rule::Ackermann, literals, stroke: None });
     }
+    clauses
 }

@@ -1,5 +1,6 @@
 //! The one door through which findings become clauses, decisions and models.
 
+use super::combination::{add_ackermann, coincidences};
 use super::encode::Problem;
 use super::model::{assemble, satisfies};
 use super::state::{Query, Run};
@@ -8,7 +9,7 @@ use crate::function::Cmp;
 use crate::sat::{Handle, Lit};
 use crate::term::{Kind, Sort, Term, TermSet};
 use crate::theory::Conflict;
-use crate::witness::Model;
+use crate::witness::{Model, Source};
 
 /// How many assignments are set aside before the query is.
 const MAX_SET_ASIDE: u32 = 12;
@@ -71,9 +72,13 @@ impl Door<'_> {
             Finding::Watch(term) => self.problem.encode(self.sat, term),
             Finding::Point { relevant, point, leaves } => {
                 let model = assemble(self.problem, self.sat, &relevant, *point, &leaves, self.run);
-                return model.map_or(Effect::None, |model| self.accept(model));
+                let Some(mut model) = model else { return Effect::None };
+                if self.accept(&mut model) == Effect::Model {
+                    return Effect::Model;
+                }
+                self.tie_calls(&mut model, &relevant.calls);
             }
-            Finding::Model(model) => return self.accept(*model),
+            Finding::Model(mut model) => return self.accept(&mut model),
             Finding::Near(attempt) => {
                 if self.query.best.as_ref().is_none_or(|best| attempt.violation < best.violation) {
                     self.query.best = Some(attempt);
@@ -91,14 +96,22 @@ impl Door<'_> {
     }
 
     /// Takes a model as the answer if it provably satisfies the formulas. One that does not leaves a stored one alone.
-    fn accept(&mut self, mut model: Model) -> Effect {
-        let holds = satisfies(&mut model, &self.problem.terms, &self.query.formulas, &self.run.limits);
+    fn accept(&mut self, model: &mut Model) -> Effect {
+        let holds = satisfies(model, &self.problem.terms, &self.query.formulas, &self.run.limits);
         self.run.stats.precision = self.run.stats.precision.max(model.point.used_bits);
         if !holds {
             return Effect::None;
         }
-        self.query.model = Some(model);
+        self.query.model = Some(std::mem::take(model));
         Effect::Model
+    }
+
+    /// Makes the engines respect congruence for the calls whose arguments a rejected model has equal.
+    fn tie_calls(&mut self, model: &mut Model, calls: &[Term]) {
+        let source = Source { terms: &self.problem.terms, definitions: &Default::default(), limits: &self.run.limits };
+        for (a, b) in coincidences(model, source, calls) {
+            self.query.congruences.entry((a, b)).or_insert_with(|| add_ackermann(self.problem, self.sat, a, b));
+        }
     }
 
     /// The observed literals that give comparisons their meaning: themselves, the conditions of the branches taken,

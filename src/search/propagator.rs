@@ -54,7 +54,7 @@ impl Propagator {
         }
         door.run.stats.full_checks += 1;
         door.run.limits.spend(100 + 2 * door.sat.vars());
-        let relevant = relevance::relevant(door.problem, door.sat, &door.query.formulas, &door.run.limits);
+        let relevant = relevance::relevant(door.problem, door.sat, door.query, &door.run.limits);
         if !combination::reconcile(door.problem, door.sat, &relevant.calls, &door.run.limits) {
             return Ok(());
         }

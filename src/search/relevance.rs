@@ -1,16 +1,20 @@
 //! The part of a full assignment that makes the formulas true.
 
 use super::encode::Problem;
+use super::state::Query;
 use crate::control::Limits;
 use crate::engine::Relevant;
 use crate::sat::Handle;
 use crate::term::{Kind, Sort, Term};
 
-pub fn relevant(problem: &mut Problem, sat: &Handle, formulas: &[Term], limits: &Limits) -> Relevant {
-    let (mut found, mut pending) = (Relevant::default(), formulas.to_vec());
+pub fn relevant(problem: &mut Problem, sat: &Handle, query: &Query, limits: &Limits) -> Relevant {
+    let (mut found, mut pending) = (Relevant::default(), query.formulas.clone());
     let (mut seen, encoding) = (bitvec::bitvec![0; problem.terms.count()], &problem.encoding);
     let holds = |formula: Term| sat.holds(encoding.lit(formula));
     let as_true = |formula: Term| formula.negated_if(!holds(formula));
+    pending.extend(
+        query.congruences.values().flatten().filter_map(|clause| clause.iter().rfind(|&&literal| holds(literal))),
+    );
     while let Some(term) = pending.pop() {
         if seen.replace(term.index(), true) {
             continue;

@@ -92,6 +92,7 @@ impl Scheduler {
 
     fn round(&mut self, moment: Moment<'_>, door: &mut Door<'_>) -> Round {
         let mut round = Round::default();
+        let mut refuted = Vec::new();
         for (place, (engine, contract)) in self.engines.iter_mut().enumerate() {
             if !door.problem.encoding.is_nonlinear && !engine.suits_linear() {
                 continue;
@@ -112,6 +113,10 @@ impl Scheduler {
             for finding in report.findings {
                 match (&finding, moment) {
                     (Finding::Lemma(_) | Finding::Split(_), Moment::Full { .. }) => round.refinements.push(finding),
+                    (Finding::Implication { relevant, places, claim: None, .. }, _) => {
+                        refuted = places.iter().map(|&place| relevant.literals[place]).collect();
+                        effect = effect.max(door.admit(finding));
+                    }
                     _ => effect = effect.max(door.admit(finding)),
                 }
             }
@@ -125,6 +130,9 @@ impl Scheduler {
             if effect >= Effect::Conflict || door.is_over() {
                 break;
             }
+        }
+        if !refuted.is_empty() {
+            self.engines.iter_mut().for_each(|(engine, _)| engine.refuted(&refuted));
         }
         round
     }
@@ -142,6 +150,8 @@ impl Budget {
         let (spent, refunded) = &mut self.accounts[engine];
         self.foreign += work;
         *spent += work;
+        // The others gain too, or an engine that only promises would starve them.
+        self.bonus += if is_earned { work / 8 } else { 0 };
         *refunded += if is_earned { work + work / 2 } else { 0 };
     }
 }

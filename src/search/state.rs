@@ -1,5 +1,7 @@
 //! What steers and observes a search, and what lasts for one query.
 
+use std::collections::BTreeMap;
+
 use crate::control::{Limits, Options, Stats};
 use crate::engine::Attempt;
 use crate::sat::Lit;
@@ -17,6 +19,8 @@ pub struct Run {
 pub struct Query {
     /// The formulas that a model must satisfy.
     pub formulas: Vec<Term>,
+    /// The Ackermann lemmas of each pair of calls that a point has failed on. One true literal of each is relevant.
+    pub congruences: BTreeMap<(Term, Term), Vec<Vec<Term>>>,
     /// Assumed, and guards the clauses that are not consequences of the formulas.
     pub switch: Option<Lit>,
     /// How many assignments were blocked without being refuted. After one, there can be no `unsat`.
