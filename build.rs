@@ -11,8 +11,8 @@ fn main() {
         build.define(name, None);
     }
     build.cpp(true).std("c++11").opt_level(3).debug(false).warnings(false);
-    build.include(headers).file("vendor/shim.cpp").compile("secant-shim");
-    println!("cargo:rerun-if-changed=vendor/shim.cpp");
+    build.include(headers).files(["vendor/shim.cpp", "vendor/sealed.cpp"]).compile("secant-shim");
+    println!("cargo:rerun-if-changed=vendor");
     println!("cargo:rerun-if-env-changed=SECANT_LINK_DYNAMIC");
     let is = |name, value| env::var(name).is_ok_and(|text| text.ends_with(value));
     if is("PROFILE", "release") && is("TARGET", "linux-gnu") && env::var_os("SECANT_LINK_DYNAMIC").is_none() {
