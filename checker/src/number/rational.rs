@@ -1,0 +1,200 @@
+//! Rational numbers: `num-rational`'s, with a shortcut for those that fit in machine words.
+
+use std::cmp::Ordering;
+use std::ops::{Add, Div, Mul, Neg, Sub};
+use std::rc::Rc;
+
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_rational::BigRational;
+use num_traits::{Pow, Signed, ToPrimitive};
+
+/// In lowest terms with a positive denominator, and `Small` whenever both parts fit.
+#[derive(Clone, PartialEq, Eq, Hash, Debug)]
+pub enum Rat {
+    Small(i64, i64),
+    Large(Rc<(BigInt, BigInt)>),
+}
+
+impl Rat {
+    pub const ZERO: Rat = Rat::Small(0, 1);
+    pub const ONE: Rat = Rat::Small(1, 1);
+    pub const MINUS_ONE: Rat = Rat::Small(-1, 1);
+    pub const HALF: Rat = Rat::Small(1, 2);
+
+    /// The denominator must be positive.
+    pub fn new(top: impl Into<i128>, bottom: impl Into<i128>) -> Rat {
+        let (top, bottom) = (top.into(), bottom.into());
+        match (i64::try_from(top), i64::try_from(bottom)) {
+            (Ok(top), Ok(1)) if top != i64::MIN => Rat::Small(top, 1),
+            (Ok(top), Ok(bottom)) if top != i64::MIN => {
+                let common = top.gcd(&bottom);
+                Rat::Small(top / common, bottom / common)
+            }
+            _ => {
+                let common = top.gcd(&bottom);
+                Rat::reduced((top / common).into(), (bottom / common).into())
+            }
+        }
+    }
+
+    pub fn whole(value: impl Into<BigInt>) -> Rat {
+        Rat::reduced(value.into(), 1.into())
+    }
+
+    fn reduced(top: BigInt, bottom: BigInt) -> Rat {
+        match (top.to_i64(), bottom.to_i64()) {
+            (Some(top), Some(bottom)) if top != i64::MIN => Rat::Small(top, bottom),
+            _ => Rat::Large(Rc::new((top, bottom))),
+        }
+    }
+
+    pub fn parts(&self) -> (BigInt, BigInt) {
+        match self {
+            Rat::Small(top, bottom) => ((*top).into(), (*bottom).into()),
+            Rat::Large(parts) => (**parts).clone(),
+        }
+    }
+
+    fn ratio(&self) -> BigRational {
+        let (top, bottom) = self.parts();
+        BigRational::new_raw(top, bottom)
+    }
+
+    pub fn sign(&self) -> Ordering {
+        match self {
+            Rat::Small(top, _) => top.cmp(&0),
+            Rat::Large(parts) => parts.0.cmp(&BigInt::ZERO),
+        }
+    }
+
+    pub fn is_zero(&self) -> bool {
+        self.sign().is_eq()
+    }
+
+    pub fn is_negative(&self) -> bool {
+        self.sign().is_lt()
+    }
+
+    pub fn is_whole(&self) -> bool {
+        match self {
+            Rat::Small(_, bottom) => *bottom == 1,
+            Rat::Large(parts) => parts.1.bits() == 1,
+        }
+    }
+
+    pub fn to_i64(&self) -> Option<i64> {
+        if let Rat::Small(top, 1) = self { Some(*top) } else { None }
+    }
+
+    /// The length of the longer part.
+    pub fn bits(&self) -> u64 {
+        match self {
+            Rat::Small(top, bottom) => u64::from(top.abs().max(*bottom).ilog2()) + 1,
+            Rat::Large(parts) => parts.0.bits().max(parts.1.bits()),
+        }
+    }
+
+    pub fn abs(&self) -> Rat {
+        if self.is_negative() { -self } else { self.clone() }
+    }
+
+    /// The reciprocal, or 0 for 0.
+    pub fn recip(&self) -> Rat {
+        match self {
+            Rat::Small(0, _) => Rat::ZERO,
+            Rat::Small(top, bottom) => Rat::Small(bottom * top.signum(), top.abs()),
+            Rat::Large(parts) => Rat::reduced(&parts.1 * parts.0.signum(), parts.0.abs()),
+        }
+    }
+
+    pub fn floor(&self) -> Rat {
+        match self {
+            Rat::Small(top, bottom) => Rat::Small(top.div_euclid(*bottom), 1),
+            Rat::Large(parts) => Rat::whole(parts.0.div_floor(&parts.1)),
+        }
+    }
+
+    pub fn ceil(&self) -> Rat {
+        -&(-self).floor()
+    }
+
+    pub fn pow(&self, exponent: u32) -> Rat {
+        let (top, bottom) = self.parts();
+        Rat::reduced(Pow::pow(top, exponent), Pow::pow(bottom, exponent))
+    }
+
+    /// The root, if it is rational and the number is not negative.
+    pub fn root(&self, degree: u32) -> Option<Rat> {
+        let (top, bottom) = Some(self).filter(|value| !value.is_negative())?.parts();
+        let root = Rat::reduced(top.nth_root(degree), bottom.nth_root(degree));
+        (root.pow(degree) == *self).then_some(root)
+    }
+
+    /// The greatest number of which both are whole multiples.
+    pub fn gcd(&self, other: &Rat) -> Rat {
+        if let (Rat::Small(a, 1), Rat::Small(b, 1)) = (self, other) {
+            return Rat::Small(a.gcd(b), 1);
+        }
+        let ((a, b), (c, d)) = (self.parts(), other.parts());
+        Rat::reduced(a.gcd(&c), b.lcm(&d))
+    }
+}
+
+macro_rules! operator {
+    ($trait:ident, $method:ident, |$a:ident, $b:ident, $c:ident, $d:ident| $top:expr) => {
+        impl $trait for &Rat {
+            type Output = Rat;
+            fn $method(self, other: &Rat) -> Rat {
+                if let (Rat::Small(a, b), Rat::Small(c, d)) = (self, other) {
+                    let [$a, $b, $c, $d] = [a, b, c, d].map(|&part| i128::from(part));
+                    return Rat::new($top, $b * $d);
+                }
+                let (top, bottom) = self.ratio().$method(other.ratio()).into_raw();
+                Rat::reduced(top, bottom)
+            }
+        }
+    };
+}
+operator!(Add, add, |a, b, c, d| a * d + c * b);
+operator!(Sub, sub, |a, b, c, d| a * d - c * b);
+operator!(Mul, mul, |a, b, c, d| a * c);
+
+impl Div for &Rat {
+    type Output = Rat;
+    fn div(self, other: &Rat) -> Rat {
+        self.mul(&other.recip())
+    }
+}
+
+impl Neg for &Rat {
+    type Output = Rat;
+    fn neg(self) -> Rat {
+        match self {
+            Rat::Small(top, bottom) => Rat::Small(-top, *bottom),
+            Rat::Large(parts) => Rat::reduced(-&parts.0, parts.1.clone()),
+        }
+    }
+}
+
+impl Default for Rat {
+    fn default() -> Rat {
+        Rat::ZERO
+    }
+}
+
+impl Ord for Rat {
+    fn cmp(&self, other: &Rat) -> Ordering {
+        if let (Rat::Small(a, b), Rat::Small(c, d)) = (self, other) {
+            return (i128::from(*a) * i128::from(*d)).cmp(&(i128::from(*c) * i128::from(*b)));
+        }
+        let ((a, b), (c, d)) = (self.parts(), other.parts());
+        (a * d).cmp(&(c * b))
+    }
+}
+
+impl PartialOrd for Rat {
+    fn partial_cmp(&self, other: &Rat) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
