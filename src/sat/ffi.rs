@@ -26,7 +26,8 @@ unsafe extern "C" {
     pub safe fn secant_sat_new() -> *mut Shim;
     pub fn secant_sat_delete(shim: *mut Shim);
     pub fn secant_sat_set(shim: *mut Shim, name: *const c_char, value: c_int) -> bool;
-    pub fn secant_sat_connect(shim: *mut Shim);
+    pub fn secant_sat_connect(shim: *mut Shim, recording: bool);
+    pub fn secant_sat_recorded(shim: *mut Shim, size: *mut usize, conclusion: *mut c_int) -> *const c_int;
     pub fn secant_sat_attach(shim: *mut Shim, callbacks: *const Callbacks, host: *mut c_void);
     pub fn secant_sat_add(shim: *mut Shim, lits: *const Lit, size: usize);
     pub fn secant_sat_rewind(shim: *mut Shim);

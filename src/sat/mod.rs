@@ -3,6 +3,7 @@
 //! Every `unsafe` call below passes the pointer that `Sat::new` made and that only `Drop` frees. CaDiCaL aborts the
 //! process on a broken API contract; it does not corrupt memory.
 
+mod derivation;
 mod exchange;
 mod ffi;
 #[cfg(test)]
@@ -11,6 +12,7 @@ mod tests;
 use std::ffi::CStr;
 use std::ops::{Deref, DerefMut, Not};
 
+pub use derivation::Derivation;
 pub use exchange::Exchange;
 
 /// A propositional literal, in DIMACS form.
@@ -146,6 +148,11 @@ pub struct Sat(Handle);
 
 impl Sat {
     pub fn new(options: &[(&CStr, i32)]) -> Sat {
+        Sat::with_recording(options, false)
+    }
+
+    /// An instance that `is_recording` keeps every clause with its antecedents, for [`Sat::derivation`].
+    pub fn with_recording(options: &[(&CStr, i32)], is_recording: bool) -> Sat {
         let shim = ffi::secant_sat_new();
         // Factoring takes variable indices of its own, and trail reuse replays stale theory propagations.
         for (name, value) in [(c"factor", 0), (c"ilb", 0)].iter().chain(options) {
@@ -154,8 +161,17 @@ impl Sat {
             assert!(known, "CaDiCaL has no option {name:?}");
         }
         // SAFETY: live pointer. Only a solve runs callbacks, and it attaches a host first.
-        unsafe { ffi::secant_sat_connect(shim) };
+        unsafe { ffi::secant_sat_connect(shim, is_recording) };
         Sat(Handle { shim, vars: 0, seat: None })
+    }
+
+    /// How the last solve came to its refutation, if it did and was recorded.
+    pub fn derivation(&self) -> Option<Derivation> {
+        let (mut size, mut conclusion) = (0, 0);
+        // SAFETY: live pointer.
+        let start = unsafe { ffi::secant_sat_recorded(self.shim, &mut size, &mut conclusion) };
+        // SAFETY: with a conclusion the shim's vector holds `size` integers, and cannot change while `self` is borrowed.
+        (conclusion != 0).then(|| Derivation::of(unsafe { std::slice::from_raw_parts(start, size) }, conclusion))?
     }
 
     pub fn add_clause(&mut self, clause: &[Lit]) {

@@ -1,0 +1,102 @@
+//! Finds a justification for a theory clause. Its rule only says which of the checker's to try first.
+
+use std::io;
+
+use super::hypotheses::{Bound, Hypotheses};
+use super::sheet::{Sheet, Word, words};
+use super::{equality, farkas, products, ranges};
+use crate::control::{Limits, Rule};
+use crate::search::Record;
+use crate::term::{Kind, Linear, Sort, Term, Terms};
+
+/// Writes the clause, and gives its number.
+pub fn justify(sheet: &mut Sheet<'_>, record: &Record, limits: &Limits) -> io::Result<usize> {
+    let clause: Vec<Term> = record.literals.iter().copied().filter(|&literal| literal != Term::FALSE).collect();
+    let (hypotheses, terms) = (Hypotheses::of(&clause), &mut sheet.terms);
+    let direct = match record.rule {
+        Rule::Congruence => Some(words!["congruence"]),
+        Rule::Ackermann => equality::function(terms, &hypotheses),
+        Rule::Monotone => equality::function(terms, &hypotheses).or_else(|| equality::monotone(terms, &hypotheses)),
+        Rule::Sign | Rule::Order | Rule::Plane | Rule::Identity => products::justify(terms, &hypotheses),
+        Rule::Axiom | Rule::Tangent | Rule::Secant | Rule::Cell => match about_one_function(sheet, &clause, limits)? {
+            Some(number) => return Ok(number),
+            None => None,
+        },
+        Rule::Interval | Rule::Boxes | Rule::Affine | Rule::Line | Rule::Roots => {
+            ranges::justify(terms, &hypotheses, limits)
+        }
+        _ => None,
+    };
+    let terms = &mut sheet.terms;
+    let words = direct.or_else(|| farkas::justify(terms, &hypotheses)).or_else(|| match record.rule {
+        Rule::Interval | Rule::Boxes | Rule::Affine | Rule::Line | Rule::Roots => products::justify(terms, &hypotheses),
+        _ => in_general(terms, &hypotheses, limits),
+    });
+    sheet.clause(&clause, words.unwrap_or_else(|| words!["trust", record.rule.name()]))
+}
+
+fn in_general(terms: &mut Terms, hypotheses: &Hypotheses, limits: &Limits) -> Option<Vec<Word>> {
+    products::justify(terms, hypotheses).or_else(|| ranges::justify(terms, hypotheses, limits))
+}
+
+/// Proves a lemma about y = f(x) with x as one unknown, whatever sum it is, and derives the clause from that.
+fn about_one_function(sheet: &mut Sheet<'_>, clause: &[Term], limits: &Limits) -> io::Result<Option<usize>> {
+    let terms = &mut sheet.terms;
+    let addends = clause.last().and_then(|&claim| Bound::of(terms, claim)).map(|claim| claim.difference(terms).items);
+    let is_application = |&term: &Term| matches!(terms.kind(term), Kind::Apply(_));
+    let Some(y) = addends.and_then(|items| items.iter().map(|item| item.0).filter(is_application).max()) else {
+        return Ok(None);
+    };
+    let x = terms.arg(y);
+    let unknown = terms.fresh(Sort::REAL);
+    let restated =
+        clause.iter().map(|&literal| Some(!restate(terms, !literal, y, unknown)?)).collect::<Option<Vec<Term>>>();
+    let Some(restated) = restated else { return Ok(None) };
+    let Some(words) = in_general(terms, &Hypotheses::of(&restated), limits) else { return Ok(None) };
+
+    sheet.aliases.insert(unknown, x);
+    let mut premises = words!["resolve"];
+    for (&old, &new) in clause.iter().zip(&restated) {
+        // Each difference is a multiple of the other. The first addend of the new one tells which.
+        let [Some(from), Some(to)] = [!old, new].map(|literal| Bound::of(&sheet.terms, literal)) else {
+            return Ok(None);
+        };
+        let mut written = Linear::default();
+        for (term, factor) in to.difference(&sheet.terms).items {
+            let is_y = sheet.terms.args(term) == [unknown];
+            written.add(
+                &sheet.terms,
+                &factor,
+                if term == unknown {
+                    x
+                } else if is_y {
+                    y
+                } else {
+                    term
+                },
+            );
+        }
+        written.normalize();
+        let weights = [written.items[0].1.abs(), from.difference(&sheet.terms).items[0].1.abs()];
+        premises.push(sheet.clause(&[old, !new], words!["farkas", weights[0].clone(), weights[1].clone()])?.into());
+    }
+    premises.push(sheet.clause(&restated, words)?.into());
+    sheet.clause(clause, premises).map(Some)
+}
+
+/// An inequality in y, its argument x and pi, with `unknown` for x. `None` if it is not one.
+fn restate(terms: &mut Terms, literal: Term, y: Term, unknown: Term) -> Option<Term> {
+    let bound = Bound::of(terms, literal)?;
+    let cmp = bound.cmp.filter(|&cmp| cmp != crate::function::Cmp::Eq)?;
+    let (x, mut sum) = (terms.arg(y), bound.difference(terms));
+    let (lead, unit) = Linear::of(terms, x).items.pop()?;
+    let factor_of = |sum: &Linear, term: Term| sum.items.iter().find(|item| item.0 == term).map(|item| item.1.clone());
+    let (height, slope) = (factor_of(&sum, y).unwrap_or_default(), factor_of(&sum, lead).unwrap_or_default() / unit);
+    sum.add(terms, &-&height, y);
+    sum.add(terms, &-&slope, x);
+    sum.normalize();
+    sum.items.iter().all(|item| item.0 == Term::PI).then_some(())?;
+    let applied = terms.rebuild(y, &[unknown]);
+    sum.items.extend([(applied, height), (unknown, slope)]);
+    Some(terms.compare_with_zero(sum, cmp))
+}

@@ -1,0 +1,239 @@
+//! The text of one query's certificate. A term is defined on a line of its own when it is first mentioned.
+
+use std::fmt::Write as _;
+use std::io::{self, Write};
+
+use rustc_hash::FxHashMap;
+
+use crate::function::Func;
+use crate::number::Rat;
+use crate::term::{Head, Kind, Linear, Sort, Syntax, Term, TermMap, Terms};
+
+#[derive(Clone)]
+pub enum Word {
+    Text(&'static str),
+    Term(Term),
+    Head(Head),
+    Count(usize),
+    Float(f64),
+    Number(Rat),
+}
+
+macro_rules! conversions {
+    ($($variant:ident($type:ty)),*) => {$(
+        impl From<$type> for Word {
+            fn from(value: $type) -> Word {
+                Word::$variant(value)
+            }
+        }
+    )*};
+}
+conversions!(Text(&'static str), Term(Term), Head(Head), Count(usize), Float(f64), Number(Rat));
+
+macro_rules! words {
+    ($($word:expr),* $(,)?) => { vec![$($crate::proof::sheet::Word::from($word)),*] };
+}
+pub(super) use words;
+
+/// How a real term is computed in a certificate.
+pub enum Shape {
+    Sum(Linear),
+    Product(Term, Term),
+    Apply(Func, Term),
+    Other,
+}
+
+/// A sum is a multiple of the side that atoms have, plus a number, so that a bound on one is a bound on the other.
+/// A product has the two operands that its lemmas speak of.
+pub fn shape(terms: &mut Terms, term: Term) -> Shape {
+    match terms.kind(term) {
+        Kind::Sum | Kind::Number => {
+            let sum = Linear::of(terms, term);
+            match (sum.items.len() > 1).then(|| terms.split(sum.clone())) {
+                Some((scale, side, constant)) if side != term => {
+                    Shape::Sum(Linear { items: [(side, scale)][..].into(), constant })
+                }
+                _ => Shape::Sum(sum),
+            }
+        }
+        Kind::Product => {
+            let args = terms.args(term).to_vec();
+            let (left, right) = args.split_at(if args.len() <= 8 { args.len() - 1 } else { args.len() / 2 });
+            Shape::Product(terms.bare_product(left), terms.bare_product(right))
+        }
+        Kind::Apply(function) => Shape::Apply(function, terms.arg(term)),
+        _ => Shape::Other,
+    }
+}
+
+pub struct Sheet<'a> {
+    pub terms: Terms,
+    /// Unknowns that are written as these terms.
+    pub aliases: TermMap<Term>,
+    out: &'a mut dyn Write,
+    syntax: &'a Syntax,
+    /// By the index of a term, its number, or 0.
+    numbers: Vec<u32>,
+    defined: u32,
+    /// For each declared sort, a term of it that has a number.
+    examples: FxHashMap<Sort, Term>,
+    clauses: usize,
+    text: String,
+}
+
+impl<'a> Sheet<'a> {
+    pub fn new(out: &'a mut dyn Write, syntax: &'a Syntax, terms: Terms) -> Sheet<'a> {
+        let (aliases, numbers, examples, text) = Default::default();
+        Sheet { terms, aliases, out, syntax, numbers, defined: 0, examples, clauses: 0, text }
+    }
+
+    pub fn line(&mut self, words: &[Word]) -> io::Result<()> {
+        for word in words {
+            if let Word::Term(term) = word {
+                self.define(term.positive())?;
+            }
+        }
+        self.print(words)
+    }
+
+    /// Gives the number of the clause.
+    pub fn clause(&mut self, literals: &[Term], justification: Vec<Word>) -> io::Result<usize> {
+        self.clauses += 1;
+        let mut line = words!["c", self.clauses];
+        line.extend(literals.iter().map(|&literal| Word::Term(literal)));
+        line.push(":".into());
+        line.extend(justification);
+        self.line(&line).map(|()| self.clauses)
+    }
+
+    fn number(&self, term: Term) -> u32 {
+        self.numbers.get(term.index()).copied().unwrap_or(0)
+    }
+
+    fn define(&mut self, root: Term) -> io::Result<()> {
+        if self.number(root) != 0 {
+            return Ok(());
+        }
+        let mut pending = vec![root];
+        while let Some(&term) = pending.last() {
+            if self.number(term) != 0 {
+                pending.pop();
+                continue;
+            }
+            let alias = self.aliases.get(&term).copied();
+            let (words, waiting) = (alias.map_or_else(|| self.definition(term), |other| words![other]), pending.len());
+            let parts =
+                words.iter().filter_map(|word| if let Word::Term(part) = word { Some(part.positive()) } else { None });
+            pending.extend(parts.filter(|&part| self.number(part) == 0));
+            if pending.len() > waiting {
+                continue;
+            }
+            if alias.is_none() {
+                self.defined += 1;
+                self.print(&[words!["t", self.defined as usize], words].concat())?;
+            }
+            self.numbers.resize(self.terms.count(), 0);
+            self.numbers[term.index()] = alias.map_or(self.defined, |other| self.number(other));
+            if self.terms.sort(term).is_declared() {
+                self.examples.entry(self.terms.sort(term)).or_insert(term);
+            }
+        }
+        Ok(())
+    }
+
+    fn definition(&mut self, term: Term) -> Vec<Word> {
+        let mut words = match (shape(&mut self.terms, term), self.terms.kind(term)) {
+            (Shape::Sum(sum), _) => {
+                let addends = sum.items.into_iter().flat_map(|(part, factor)| [factor.into(), part.into()]);
+                return words!["sum", sum.constant].into_iter().chain(addends).collect();
+            }
+            (Shape::Product(left, right), _) => return words!["mul", left, right],
+            (Shape::Apply(Func::Power(exponent), _), _) => words!["power", exponent as usize],
+            (Shape::Apply(Func::Root(degree), _), _) => words!["root", degree as usize],
+            (Shape::Apply(Func::Recip, _), _) => words!["recip"],
+            (Shape::Apply(function, _), _) => words![function.shape().name],
+            (_, kind @ (Kind::AtMost | Kind::AtLeast | Kind::Equals)) => {
+                let name = match kind {
+                    Kind::AtMost => "<=",
+                    Kind::AtLeast => ">=",
+                    _ => "=",
+                };
+                return words![name, self.terms.arg(term), self.terms.numbers(term)[0].clone()];
+            }
+            (_, Kind::True) => words!["true"],
+            (_, Kind::And) => words!["and"],
+            (_, Kind::Iff) => words!["iff"],
+            (_, Kind::Ite) => words!["ite"],
+            (_, Kind::Same) => words!["same"],
+            (_, Kind::Pi) => words!["pi"],
+            (_, Kind::Element(index)) => words!["sum", index as usize],
+            (_, Kind::Call(Head::Floor)) => words!["floor"],
+            (_, Kind::Call(Head::Quotient)) => words!["quotient"],
+            (_, Kind::Var(head) | Kind::Call(head)) if is_in_script(head) => words!["call", head],
+            _ => return self.unknown(term),
+        };
+        words.extend(self.terms.args(term).iter().map(|&arg| Word::Term(arg)));
+        words
+    }
+
+    fn unknown(&self, term: Term) -> Vec<Word> {
+        let sort = self.terms.sort(term);
+        match self.examples.get(&sort) {
+            Some(&example) => words!["unknown", example],
+            None if sort == Sort::BOOL => words!["unknown", "bool"],
+            None => words!["unknown", if self.terms.is_whole(term) { "int" } else { "real" }],
+        }
+    }
+
+    fn print(&mut self, words: &[Word]) -> io::Result<()> {
+        let mut text = std::mem::take(&mut self.text);
+        text.clear();
+        for word in words {
+            match word {
+                Word::Text(word) => text.push_str(word),
+                Word::Term(term) => {
+                    text.extend(term.is_negated().then_some('-'));
+                    push_count(&mut text, self.number(*term) as usize);
+                }
+                Word::Head(head) => self.name(*head, &mut text),
+                Word::Count(count) => push_count(&mut text, *count),
+                Word::Float(value) if value.fract() == 0.0 && value.abs() < 1e9 => _ = write!(text, "{value}"),
+                Word::Float(value) => _ = write!(text, "{value:e}"),
+                Word::Number(number) => _ = write!(text, "{number}"),
+            }
+            text.push(' ');
+        }
+        text.pop();
+        text.push('\n');
+        self.text = text;
+        self.out.write_all(self.text.as_bytes())
+    }
+
+    fn name(&self, head: Head, text: &mut String) {
+        match head {
+            Head::Outside(builtin) => text.push_str(builtin.name()),
+            Head::Declared(symbol) | Head::DeclaredWhole(symbol) => {
+                text.push('\'');
+                for byte in self.syntax.name(symbol).unwrap_or_default().bytes() {
+                    match byte {
+                        b'!'..=b'~' if byte != b'%' => text.push(byte.into()),
+                        _ => _ = write!(text, "%{byte:02x}"),
+                    }
+                }
+            }
+            _ => {}
+        }
+    }
+}
+
+pub fn is_in_script(head: Head) -> bool {
+    matches!(head, Head::Declared(_) | Head::DeclaredWhole(_) | Head::Outside(_))
+}
+
+/// Most of a certificate is such numbers, and `write!` takes several times as long.
+fn push_count(text: &mut String, count: usize) {
+    if count >= 10 {
+        push_count(text, count / 10);
+    }
+    text.push(char::from(b'0' + (count % 10) as u8));
+}
