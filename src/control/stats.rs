@@ -61,7 +61,6 @@ rules! {
     Line = "line",
     /// Root isolation refuted them.
     Roots = "roots",
-<<<<<<< Updated upstream
     /// A whole sum is at most one whole number, or at least the next.
     Branch = "branch",
     /// The fixed variables of a row give a whole sum a value that is not whole.
@@ -72,10 +71,8 @@ rules! {
     Gomory = "gomory",
     /// Divisibility refuted these literals.
     Residue = "residue",
-=======
     /// A cylindrical algebraic covering refuted them.
     Coverings = "coverings",
->>>>>>> Stashed changes
 }
 
 macro_rules! stats {
