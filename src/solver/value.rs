@@ -1,9 +1,13 @@
 //! The real values of a model, for people and for programs.
 
+use std::cmp::Ordering;
+
+use dashu_int::IBig;
 use num_bigint::BigInt;
 use num_rational::BigRational;
 
-use crate::control::Limits;
+use crate::algebra::Multi;
+use crate::control::{AlgebraicForm, Limits};
 use crate::number::{Bounds, Rat};
 use crate::term::{Printer, Syntax, Term};
 use crate::witness::Point;
@@ -22,17 +26,27 @@ pub enum RealValue {
     Between(BigRational, BigRational),
 }
 
+/// How values are to be written.
+pub struct Spelling<'a> {
+    pub syntax: &'a Syntax,
+    pub form: AlgebraicForm,
+    /// Whether the script has given a symbol a meaning of its own.
+    pub is_taken: &'a dyn Fn(&str) -> bool,
+    /// The fewest digits after the point in an enclosure.
+    pub digits: u32,
+}
+
 /// Reads values off a point.
 pub struct Digits<'a>(pub &'a mut Point);
 
 pub fn to_public(value: &Rat) -> BigRational {
-    let whole = |n: dashu_int::IBig| BigInt::from_signed_bytes_le(&n.to_le_bytes());
+    let whole = |n: IBig| BigInt::from_signed_bytes_le(&n.to_le_bytes());
     BigRational::new_raw(whole(value.numerator()), whole(value.denominator().into()))
 }
 
 /// `None` for a zero denominator, which `Ratio::new_raw` can make.
 pub fn from_public(value: &BigRational) -> Option<Rat> {
-    let whole = |n: &BigInt| Rat::from(dashu_int::IBig::from_le_bytes(&n.to_signed_bytes_le()));
+    let whole = |n: &BigInt| Rat::from(IBig::from_le_bytes(&n.to_signed_bytes_le()));
     Some(whole(value.numer()) / Some(whole(value.denom())).filter(|d| !d.is_zero())?)
 }
 
@@ -64,20 +78,67 @@ impl Digits<'_> {
 
     /// A rational or a closed form, else `(real-between LOW HIGH)`.
     pub fn exact_text(&mut self, value: Term, syntax: &Syntax) -> Option<String> {
+        self.text(value, &Spelling { syntax, form: AlgebraicForm::Closed, is_taken: &|_| false, digits: 0 })
+    }
+
+    /// The first form of the value, in the order that the spelling prefers, that has no symbol of the script's own.
+    pub fn text(&mut self, value: Term, spelling: &Spelling<'_>) -> Option<String> {
         if let Some(number) = self.0.terms.as_number(value) {
             return Some(number.to_smtlib());
         }
-        if let Some(closed) = self.0.closed_form(value, MAX_CLOSED_FORM) {
-            let limit = if self.0.terms.as_number(closed).is_some() { usize::MAX } else { 2000 };
-            if let Some(text) = (Printer { terms: &self.0.terms, syntax }).text(closed, limit) {
-                return Some(text);
+        let is_free = |text: &String| !text.split(['(', ')', ' ']).any(spelling.is_taken);
+        let first = (spelling.form == AlgebraicForm::RootOf).then(|| self.root_of(value)).flatten();
+        first
+            .filter(is_free)
+            .or_else(|| self.closed_form(value, spelling.syntax).filter(is_free))
+            .or_else(|| self.between(value, spelling.digits.max(ENCLOSURE_DIGITS)).filter(is_free))
+            .or_else(|| self.root_of(value).filter(is_free))
+    }
+
+    fn closed_form(&mut self, value: Term, syntax: &Syntax) -> Option<String> {
+        let closed = self.0.closed_form(value, MAX_CLOSED_FORM)?;
+        let limit = if self.0.terms.as_number(closed).is_some() { usize::MAX } else { 2000 };
+        Printer { terms: &self.0.terms, syntax }.text(closed, limit)
+    }
+
+    fn between(&mut self, value: Term, digits: u32) -> Option<String> {
+        let scale = Rat::from(10).pow(digits);
+        let (lo, hi) = self.around(value, &scale.recip())?;
+        let [lo, hi] =
+            [(lo * &scale).floor(), (hi * &scale).ceil()].map(|end| decimal(&end, digits, end.is_negative(), ""));
+        Some(format!("(real-between {lo} {hi})"))
+    }
+
+    /// SMT-COMP's form of an algebraic number: a polynomial, lowest degree first, and a range with only this root.
+    fn root_of(&mut self, value: Term) -> Option<String> {
+        let number = self.0.algebraic_value(value, true)?;
+        let (lo, hi) = number.ends();
+        let Some(polynomial) = number.polynomial() else { return Some(lo.to_smtlib()) };
+        let numeral =
+            |c: &Multi| c.as_constant().map(|c| if *c < IBig::ZERO { format!("(- {})", -c) } else { c.to_string() });
+        let coefficients = polynomial.coefficients().iter().map(numeral).collect::<Option<Vec<_>>>()?.join(" ");
+        Some(format!("(root-of-with-interval (coeffs {coefficients}) {} {})", lo.to_smtlib(), hi.to_smtlib()))
+    }
+
+    /// How many digits after the point tell those of the values apart that differ.
+    pub fn parting_digits(&mut self, values: impl IntoIterator<Item = Term>) -> u32 {
+        let (mut sorted, limits) = (Vec::<Term>::new(), Limits::default());
+        for value in values {
+            let order = |&other: &Term| {
+                let difference = self.0.terms.minus(other, value);
+                self.0.sign(difference, &limits).unwrap_or(Ordering::Equal)
+            };
+            if let Err(place) = sorted.binary_search_by(order) {
+                sorted.insert(place, value);
             }
         }
-        let scale = Rat::from(10).pow(ENCLOSURE_DIGITS);
-        let (lo, hi) = self.around(value, &scale.recip())?;
-        let [lo, hi] = [(lo * &scale).floor(), (hi * &scale).ceil()]
-            .map(|end| decimal(&end, ENCLOSURE_DIGITS, end.is_negative(), ""));
-        Some(format!("(real-between {lo} {hi})"))
+        let digits = |pair: &[Term]| {
+            let gap = self.0.terms.minus(pair[1], pair[0]);
+            let least = (0..10).find_map(|k| self.0.enclose(gap, 64 << k, &limits).lower().filter(Rat::is_positive));
+            // A digit is more than three bits.
+            least.map_or(0, |least| (4 - least.magnitude()).max(0).unsigned_abs().div_ceil(3) as u32)
+        };
+        sorted.windows(2).map(digits).max().unwrap_or(0)
     }
 
     /// A decimal within one unit of its last digit, with `?` if it is not the exact value.

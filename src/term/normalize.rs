@@ -42,6 +42,11 @@ impl Fraction {
         self.top.as_constant().filter(|_| self.bottom.is_empty())
     }
 
+    /// The numerator, and the factors of the denominator.
+    pub fn polynomials(&self) -> impl Iterator<Item = &Poly> {
+        std::iter::once(&self.top).chain(self.bottom.keys())
+    }
+
     pub fn scaled(&self, factor: &Rat) -> Fraction {
         if factor.is_zero() {
             return Fraction::default();
@@ -87,6 +92,8 @@ pub struct Normalizer {
     done: TermMap<Fraction>,
     /// One kernel for all applications of a function to arguments with the same normal form.
     kernels: FxHashMap<(Func, Fraction), Fraction>,
+    /// The normal form of each such kernel's argument.
+    arguments: TermMap<Fraction>,
     /// How many simplified applications are being normalized inside each other.
     nesting: u32,
     /// This power of the kernel is that polynomial.
@@ -96,6 +103,15 @@ pub struct Normalizer {
 impl Normalizer {
     pub fn with_budget(budget: usize) -> Normalizer {
         Normalizer { budget, ..Normalizer::default() }
+    }
+
+    pub fn argument(&self, kernel: Term) -> Option<&Fraction> {
+        self.arguments.get(&kernel)
+    }
+
+    /// An exponent, and the polynomial that normal forms have in place of that power of a kernel.
+    pub fn rule(&self, kernel: Term) -> Option<(u32, &Poly)> {
+        self.rules.get(&kernel).map(|(exponent, power)| (*exponent, power))
     }
 
     pub fn normal(&mut self, terms: &mut Terms, definitions: &TermMap<Term>, root: Term) -> Option<Fraction> {
@@ -267,6 +283,8 @@ impl Normalizer {
         let kernel = written.filter(|_| factor.is_one()).unwrap_or(rest);
         let value = Fraction::from(Poly::of(kernel)).scaled(&factor);
         self.kernels.insert((function, x.clone()), value.clone());
+        let is_opposite = kernel == rest && terms.arg(rest) != argument;
+        self.arguments.insert(kernel, if is_opposite { x.scaled(&Rat::MINUS_ONE) } else { x.clone() });
         if let (Func::Root(degree), true) = (function, x.bottom.is_empty()) {
             self.rules.insert(kernel, (degree, x.top.clone()));
         } else if function == Func::Cos {
@@ -313,15 +331,35 @@ impl Normalizer {
 
     /// sin(a + b) = sin a cos b + cos a sin b, and cos(a + b) = cos a cos b - sin a sin b.
     fn sin_cos(&mut self, terms: &mut Terms, x: &Fraction) -> Option<(Fraction, Fraction)> {
-        let (mut sin, mut cos) = (Fraction::default(), Fraction::from(Rat::ONE));
+        let mut sum = [Fraction::from(Rat::ONE), Fraction::default()];
         for (count, part) in Normalizer::multiples(x) {
-            let s = self.kernel(terms, Func::Sin, &part, None)?.scaled(&count.signum().into());
-            let c = self.kernel(terms, Func::Cos, &part, None)?;
+            let [cos, sin] = self.cos_sin_of_part(terms, &part)?;
+            let step = [cos, sin.scaled(&count.signum().into())];
             for _ in 0..count.abs() {
-                let [sc, cs, cc, ss] = [(&sin, &c), (&cos, &s), (&cos, &c), (&sin, &s)].map(|(a, b)| self.times(a, b));
-                (sin, cos) = (self.plus(&sc?, &cs?)?, self.plus(&cc?, &ss?.scaled(&Rat::MINUS_ONE))?);
+                sum = self.angle_sum(&sum, &step)?;
             }
         }
+        let [cos, sin] = sum;
         Some((sin, cos))
+    }
+
+    /// The cosine and the sine of a sum, from those of the two angles.
+    pub fn angle_sum(&mut self, [c, s]: &[Fraction; 2], [cos, sin]: &[Fraction; 2]) -> Option<[Fraction; 2]> {
+        let [cc, ss, sc, cs] = [(c, cos), (s, sin), (s, cos), (c, sin)].map(|(a, b)| self.times(a, b));
+        Some([self.plus(&cc?, &ss?.scaled(&Rat::MINUS_ONE))?, self.plus(&sc?, &cs?)?])
+    }
+
+    /// The values of arcsin and arctan lie where the cosine is not negative, so it is a square root there.
+    fn cos_sin_of_part(&mut self, terms: &mut Terms, angle: &Fraction) -> Option<[Fraction; 2]> {
+        let only = angle.top.kernels().first().copied().filter(|&kernel| *angle == Poly::of(kernel).into());
+        let inverse = only.and_then(|kernel| Some((terms.kind(kernel), self.arguments.get(&kernel)?.clone())));
+        let Some((Kind::Apply(function @ (Func::Arcsin | Func::Arctan)), x)) = inverse else {
+            let sin = self.kernel(terms, Func::Sin, angle, None)?;
+            return Some([self.kernel(terms, Func::Cos, angle, None)?, sin]);
+        };
+        let square = self.times(&x, &x)?.scaled(&if function == Func::Arcsin { Rat::MINUS_ONE } else { Rat::ONE });
+        let radicand = self.plus(&square, &Rat::ONE.into())?;
+        let root = self.apply(terms, Func::Root(2), &radicand, None)?;
+        Some(if function == Func::Arcsin { [root, x] } else { [self.inverse(&root)?, self.quotient(&x, &root)?] })
     }
 }

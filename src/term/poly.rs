@@ -5,7 +5,8 @@ use std::cmp::Ordering;
 use smallvec::SmallVec;
 
 use super::{Linear, Term, Terms};
-use crate::number::{Polynomial, Rat};
+use crate::algebra::{Multi, Var};
+use crate::number::Rat;
 
 /// Powers of different terms, in rising order of the terms. Monomials are ordered by degree, then lexically.
 #[derive(Clone, Default, PartialEq, Eq, Hash, Debug)]
@@ -81,7 +82,11 @@ impl Poly {
     }
 
     pub fn of(term: Term) -> Poly {
-        Poly(vec![(Monomial::of(term, 1), Rat::ONE)])
+        Poly::power_of(term, 1)
+    }
+
+    pub fn power_of(term: Term, exponent: u32) -> Poly {
+        Poly(vec![(Monomial::of(term, exponent), Rat::ONE)])
     }
 
     pub fn is_zero(&self) -> bool {
@@ -113,6 +118,10 @@ impl Poly {
         Poly::new(self.0.iter().chain(&other.0).cloned().collect())
     }
 
+    pub fn minus(&self, other: &Poly) -> Poly {
+        self.plus(&other.scaled(&Rat::MINUS_ONE, &Monomial::default()))
+    }
+
     /// `self * factor * monomial`, for a non-zero factor.
     pub fn scaled(&self, factor: &Rat, monomial: &Monomial) -> Poly {
         Poly(self.0.iter().map(|(m, c)| (m.zip(monomial, |a, b| a + b), c * factor)).collect())
@@ -122,14 +131,23 @@ impl Poly {
         Poly::new(other.0.iter().flat_map(|(monomial, factor)| self.scaled(factor, monomial).0).collect())
     }
 
-    /// The same polynomial up to a positive factor, if no term but `x` occurs in it.
-    pub fn in_only(&self, x: Term) -> Option<Polynomial> {
-        if self.degree() > MAX_DENSE_DEGREE || self.kernels().iter().any(|&kernel| kernel != x) {
-            return None;
+    /// The same polynomial up to a positive factor, with a variable of its own for each kernel.
+    pub fn to_multi(&self, variable: impl Fn(Term) -> Var) -> Option<Multi> {
+        (self.degree() <= MAX_DENSE_DEGREE).then_some(())?;
+        let unit = self.0.iter().fold(Rat::ZERO, |unit, item| unit.common_measure(&item.1));
+        let mut sum = Multi::ZERO;
+        for (monomial, coefficient) in &self.0 {
+            let mut powers: SmallVec<[_; 4]> =
+                monomial.0.iter().map(|&(kernel, n)| (variable(kernel), n as usize)).collect();
+            powers.sort_unstable();
+            sum.add_term(&powers, &(coefficient / &unit).numerator());
         }
-        let mut dense = vec![Rat::ZERO; self.degree() as usize + 1];
-        self.0.iter().for_each(|(monomial, c)| dense[monomial.degree() as usize] = c.clone());
-        Some(Polynomial::new(&dense))
+        Some(sum)
+    }
+
+    /// The same polynomial up to a positive factor, if no term but `x` occurs in it.
+    pub fn in_only(&self, x: Term) -> Option<Multi> {
+        self.kernels().iter().all(|&kernel| kernel == x).then(|| self.to_multi(|_| 0))?
     }
 
     pub fn to_term(&self, terms: &mut Terms) -> Term {

@@ -1,5 +1,6 @@
 //! Finding a real solution in floating point, proving that there is one near it, and describing it as a model.
 
+mod algebraic;
 mod descent;
 mod matrix;
 mod model;
@@ -10,7 +11,9 @@ mod simulate;
 #[cfg(test)]
 mod tests;
 
+pub use algebraic::{Coordinates, closed_form};
 pub use descent::Descent;
+pub use matrix::inverse;
 pub use model::{Model, Source};
 pub use point::Point;
 pub use proof::Prover;

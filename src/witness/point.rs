@@ -2,22 +2,31 @@
 
 use std::cmp::Ordering;
 
+use super::algebraic::Coordinates;
 use super::root::{Root, Scene};
+use crate::algebra::{Budget, Outcome, Real};
 use crate::control::Limits;
 use crate::function::Cmp;
 use crate::number::{Bounds, Enclosure};
-use crate::term::{Evaluator, Kind, Normalizer, Tape, Term, TermMap, TermSet, Terms};
+use crate::term::{Evaluator, Fraction, Kind, Normalizer, Poly, Tape, Term, TermMap, TermSet, Terms};
 
 const FIRST_BITS: u32 = 96;
 /// The budget of one attempt to show by algebra that a term is 0.
 const ALGEBRA_BUDGET: usize = 60_000;
+/// The work of one attempt with algebraic numbers that are not the point's own coordinates.
+const ADJOINING_WORK: u64 = 200_000;
+/// The same, for a value that is to be printed.
+const PRINTING_WORK: u64 = 300_000_000;
 
-/// Gives each variable of its store a value: by a definition, or as part of a root.
+/// Gives each variable of its store a value: by a definition, as part of a root, or as an algebraic number.
 #[derive(Clone, Default)]
 pub struct Point {
     pub terms: Terms,
     pub definitions: TermMap<Term>,
     pub root: Option<Root>,
+    coordinates: Coordinates,
+    /// The variables that only the coordinates give a value.
+    algebraic: Vec<Term>,
     /// The precision at which a sign is given up on, and the highest one used.
     pub max_bits: u32,
     pub used_bits: u32,
@@ -35,6 +44,12 @@ impl Point {
             point.equations.insert(point.terms.compare(zero, Cmp::Eq, Term::ZERO));
         }
         point
+    }
+
+    pub fn with_coordinates(self, coordinates: Coordinates) -> Point {
+        let mut algebraic: Vec<Term> = coordinates.places.keys().copied().collect();
+        algebraic.sort_unstable();
+        Point { coordinates, algebraic, ..self }
     }
 
     /// What stands for a value in a model: a variable's closed form if it has one, so that exact values fold.
@@ -61,7 +76,10 @@ impl Point {
         let scene = Scene { terms: &self.terms, definitions: &self.definitions, limits };
         let evaluator = self.evaluators[level].get_or_insert_with(|| {
             let values = self.root.as_mut().map(|root| (root.enclose(scene, bits), root.unknowns.clone()));
-            Evaluator::new(bits, values.into_iter().flat_map(|(values, unknowns)| unknowns.into_iter().zip(values)))
+            let of_root = values.into_iter().flat_map(|(values, unknowns)| unknowns.into_iter().zip(values));
+            let budget = Budget::new(limits, u64::MAX);
+            let exact = |&x: &Term| (x, self.coordinates.enclose(self.coordinates.places[&x], bits, &budget));
+            Evaluator::new(bits, of_root.chain(self.algebraic.iter().map(exact)))
         });
         evaluator.enclose(&self.terms, &self.definitions, term, limits)
     }
@@ -107,20 +125,53 @@ impl Point {
         if self.equations.contains(&self.terms.compare(term, Cmp::Eq, Term::ZERO)) {
             return true;
         }
-        self.normalizer.budget = ALGEBRA_BUDGET;
-        let mut numerator = |term| Some(self.normalizer.normal(&mut self.terms, &self.definitions, term)?.top);
-        let proved = numerator(term).is_some_and(|top| {
-            top.is_zero() || {
-                let known: Vec<_> =
-                    self.root.iter().flat_map(|root| &root.equations).filter_map(|&e| numerator(e)).collect();
-                let mut budget = ALGEBRA_BUDGET;
-                let follows = top.follows_from(&known, &mut budget).is_some();
-                limits.spend(10 * (ALGEBRA_BUDGET - budget));
-                follows
+        let Some(Fraction { top, .. }) = self.normal(term, limits) else { return false };
+        if top.is_zero() {
+            return true;
+        }
+        let mut steps = ALGEBRA_BUDGET;
+        let follows = top.follows_from(&self.root_equations(limits), &mut steps).is_some();
+        limits.spend(10 * (ALGEBRA_BUDGET - steps));
+        let budget = Budget::new(limits, if self.algebraic.is_empty() { ADJOINING_WORK } else { u64::MAX });
+        follows || self.adjoin(&top, limits, &budget).and_then(|()| self.coordinates.annuls(&top, &budget)) == Ok(true)
+    }
+
+    fn normal(&mut self, term: Term, limits: &Limits) -> Option<Fraction> {
+        let allowed = if self.algebraic.is_empty() { ALGEBRA_BUDGET } else { 20 * ALGEBRA_BUDGET };
+        self.normalizer.budget = allowed;
+        let normal = self.normalizer.normal(&mut self.terms, &self.definitions, term);
+        limits.spend(20 * (allowed - self.normalizer.budget));
+        normal
+    }
+
+    /// The numerators of the root's equations.
+    fn root_equations(&mut self, limits: &Limits) -> Vec<Poly> {
+        let equations = self.root.as_ref().map(|root| root.equations.clone()).unwrap_or_default();
+        equations.into_iter().filter_map(|equation| Some(self.normal(equation, limits)?.top)).collect()
+    }
+
+    /// Makes coordinates of the algebraic numbers in a polynomial: the root's unknowns, and radicals.
+    fn adjoin(&mut self, polynomial: &Poly, limits: &Limits, budget: &Budget<'_>) -> Outcome<()> {
+        let unknowns = self.root.as_ref().map(|root| root.unknowns.clone()).unwrap_or_default();
+        if unknowns.first().is_some_and(|first| !self.coordinates.places.contains_key(first)) {
+            let equations = self.root_equations(limits);
+            for equation in &equations {
+                self.coordinates.adjoin_radicals(equation, &self.terms, &self.normalizer, budget)?;
             }
-        });
-        limits.spend(20 * (ALGEBRA_BUDGET - self.normalizer.budget));
-        proved
+            let ranges: Vec<Enclosure> = unknowns.iter().map(|&x| self.enclose(x, FIRST_BITS, limits)).collect();
+            self.coordinates.adjoin_root(&unknowns, &equations, &ranges, budget)?;
+        }
+        self.coordinates.adjoin_radicals(polynomial, &self.terms, &self.normalizer, budget)
+    }
+
+    /// The value of a defined term as a number over the rationals, if it is found to be algebraic. Without `is_needed`,
+    /// the attempt is brief.
+    pub fn algebraic_value(&mut self, term: Term, is_needed: bool) -> Option<Real> {
+        let limits = Limits::default();
+        let budget = Budget::new(&limits, if is_needed { PRINTING_WORK } else { 10 * ADJOINING_WORK });
+        let value = self.normal(term, &limits)?;
+        value.polynomials().try_for_each(|polynomial| self.adjoin(polynomial, &limits, &budget)).ok()?;
+        self.coordinates.absolute(&value, &budget).ok()?
     }
 
     /// The term with every definition substituted, if that is ground and has at most `size` parts.
@@ -138,12 +189,20 @@ impl Point {
         }
         let closed =
             (seen.len() <= size).then(|| self.terms.substitute(term, &self.definitions, &mut TermMap::default()));
-        closed.filter(|&closed| self.terms.is_ground(closed))
+        closed.filter(|&closed| self.terms.is_ground(closed)).or_else(|| {
+            let number = (!self.algebraic.is_empty()).then(|| self.algebraic_value(term, false))??;
+            let closed =
+                super::algebraic::closed_form(&number, &mut self.terms, &Budget::new(&Limits::default(), u64::MAX))?;
+            (size > 0 || self.terms.as_number(closed).is_some()).then_some(closed)
+        })
     }
 
     /// Forgets every computed value and proves the root's existence again.
     pub fn recheck(&mut self, limits: &Limits) -> bool {
         self.evaluators.clear();
+        if self.coordinates.recheck(&Budget::new(limits, u64::MAX)) != Ok(true) {
+            return false;
+        }
         let Some(root) = &self.root else { return true };
         let tape = Tape::new(&mut self.terms, &self.definitions, &root.unknowns, &root.equations, limits);
         root.recheck(Scene { terms: &self.terms, definitions: &self.definitions, limits }, &tape)

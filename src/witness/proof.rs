@@ -1,18 +1,24 @@
 //! From a floating-point guess to an exact point that satisfies a system, cheapest proof first.
 
+use super::algebraic::{Coordinates, closed_form};
 use super::matrix::pivots;
 use super::root::{Root, Scene};
 use super::{Descent, Point};
+use crate::algebra::{Budget, Multi, Real, Tower};
 use crate::control::Limits;
 use crate::function::Cmp;
-use crate::number::{Interval, Polynomial, Rat, RealRoot};
+use crate::number::{Interval, Rat};
 use crate::preprocess::System;
-use crate::term::{Normalizer, Tape, Term, TermMap};
+use crate::term::{Normalizer, Sort, Tape, Term, TermMap};
 
 /// How far, relative to its size, a variable is moved to reach a short rational, in the order tried.
 const ROUNDINGS: [f64; 5] = [3e-2, 1e-4, 1e-7, 1e-11, 0.0];
 /// The most unknowns that a root may have.
 const MAX_SQUARE: usize = 300;
+/// The highest precision at which a root is checked. Each bit costs far more there, and a gap so small is mostly none.
+const MAX_ROOT_BITS: u32 = 768;
+/// The most work on the roots of a polynomial in one unknown.
+const UNIVARIATE_WORK: u64 = 5_000_000;
 
 pub struct Prover<'a> {
     pub max_bits: u32,
@@ -31,7 +37,24 @@ impl Prover<'_> {
     /// A solution near `point`, which is close to one. `tape` is the system's.
     pub fn near(&self, system: &System, tape: &Tape, point: &[f64]) -> Option<Point> {
         point.iter().all(|x| x.is_finite()).then_some(())?;
+        if system.unknowns.iter().any(|&unknown| system.terms.is_whole(unknown)) {
+            return self.near_whole(system, point);
+        }
         self.prove(Guess { system, tape, point }, 3)
+    }
+
+    /// Fixes each whole unknown at the nearest whole number, and descends on the others from there.
+    fn near_whole(&self, system: &System, point: &[f64]) -> Option<Point> {
+        let mut copy = system.clone();
+        let whole = system.unknowns.iter().zip(point).filter(|pair| system.terms.is_whole(*pair.0));
+        let values = whole.map(|(&unknown, x)| Some((unknown, copy.terms.number(Rat::from_f64(x.round())?))));
+        let values: Vec<(Term, Term)> = values.collect::<Option<_>>()?;
+        let mut rest = copy.specialized(&values, &[], self.limits);
+        let guess = |unknown| system.unknowns.binary_search(unknown).map_or(0.0, |place| point[place]);
+        let mut point: Vec<f64> = rest.unknowns.iter().map(guess).collect();
+        let tape = rest.tape(self.limits);
+        let is_near = point.is_empty() || Descent::new(&rest, &tape).run(&mut point, 30, self.limits).is_near;
+        is_near.then(|| self.prove(Guess { system: &rest, tape: &tape, point: &point }, 3))?
     }
 
     /// The point with these ground values for the unknowns, if it is a solution. They are in the system's store.
@@ -40,30 +63,28 @@ impl Prover<'_> {
         self.verify(system.specialized(&values, &[], self.limits), None)
     }
 
-    /// The point at a real root of a square-free polynomial in the only unknown, if it is a solution.
-    pub fn at_root(&self, system: &System, polynomial: &Polynomial, mut root: RealRoot) -> Option<Point> {
+    /// The point with these values for the unknowns, which are terms in the coordinates, if it is a solution.
+    pub fn at_coordinates(&self, system: &System, values: &[Term], coordinates: &Coordinates) -> Option<Point> {
         let mut system = system.clone();
-        // Narrowed this far, the range holds no simpler rational than a rational root.
-        let bits = polynomial.coefficients().last().map_or(0, |lead| 2 * lead.bits() as i64 + 8);
-        while (&root.hi - &root.lo).magnitude() > -bits.min(600) && !self.limits.is_over() {
-            polynomial.narrow(&mut root);
-        }
-        self.limits.spend(20 * bits.min(600) as usize * polynomial.degree());
-        let simplest = Rat::simplest_in(&root.lo, &root.hi);
-        if polynomial.sign_at(&simplest).is_eq() {
-            let value = system.terms.number(simplest);
-            return self.at(&system, &[value]);
-        }
-        if let Some(value) = radical(&mut system, polynomial, &root)
+        system.definitions.extend(system.unknowns.iter().copied().zip(values.iter().copied()));
+        self.verify_with(system, None, coordinates.clone())
+    }
+
+    /// The point at which the only unknown is this number over the rationals, if it is a solution.
+    pub fn at_number(&self, system: &System, mut number: Real) -> Option<Point> {
+        let (mut system, budget) = (system.clone(), Budget::new(self.limits, UNIVARIATE_WORK));
+        Tower::new(&mut [], &budget).simplify(&mut number).ok()?;
+        if let Some(value) = closed_form(&number, &mut system.terms, &budget)
             && let Some(point) = self.at(&system, &[value])
         {
             return Some(point);
         }
-        let x = system.unknowns[0];
-        let powers: Vec<_> = polynomial.coefficients().zip(0..).map(|(c, k)| (c, system.terms.power(x, k))).collect();
-        let equation = system.terms.combine(&powers);
-        let root = Root::between(self.scene(&system), x, equation, root.lo, root.hi)?;
-        self.verify(system, Some(root))
+        let value = system.terms.fresh(Sort::REAL);
+        self.at_coordinates(
+            &system,
+            &[value],
+            &Coordinates { numbers: vec![number], places: [(value, 0)].into_iter().collect() },
+        )
     }
 
     /// A root of the equation at `row` between two values of the only unknown, if it is a solution.
@@ -84,13 +105,21 @@ impl Prover<'_> {
 
     /// Checks every constraint at the point that `root` and the definitions give. Other variables are 0.
     fn verify(&self, system: System, root: Option<Root>) -> Option<Point> {
+        self.verify_with(system, root, Coordinates::default())
+    }
+
+    fn verify_with(&self, system: System, root: Option<Root>, coordinates: Coordinates) -> Option<Point> {
         let System { terms, mut definitions, constraints, leaves, literals, .. } = system;
         for (_, leaf) in
             leaves.iter().filter(|(_, leaf)| root.as_ref().is_none_or(|root| !root.unknowns.contains(leaf)))
         {
             definitions.entry(*leaf).or_insert(Term::ZERO);
         }
-        let mut point = Point::new(terms, definitions, root, self.max_bits);
+        // A whole variable is defined by a whole term, so it is enough that no value at the bottom is anything else.
+        let is_whole = |leaf: &Term| definitions.get(leaf).is_some_and(|&value| terms.is_whole(value));
+        leaves.iter().all(|(_, leaf)| !terms.is_whole(*leaf) || is_whole(leaf)).then_some(())?;
+        let max_bits = if root.is_some() { self.max_bits.min(MAX_ROOT_BITS) } else { self.max_bits };
+        let mut point = Point::new(terms, definitions, root, max_bits).with_coordinates(coordinates);
         let refuted = |point: &mut Point, term, cmp: Cmp| {
             cmp.excludes(crate::number::Bounds::interval(&point.enclose(term, 64, self.limits)))
         };
@@ -219,11 +248,9 @@ impl Prover<'_> {
     /// Proves a root of as many equations as there are unknowns. The other equations must follow by algebra.
     fn square(&self, guess: Guess<'_>, rows: &[usize]) -> Option<Point> {
         let mut system = guess.system.clone();
-        if let ([x], Some(polynomial)) = (guess.point, self.common_polynomial(&mut system)) {
-            let distance = |root: &RealRoot| (root.lo.approx() - x).max(x - root.hi.approx());
-            let roots = polynomial.real_roots(|| !self.limits.is_over())?;
-            let nearest = roots.into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
-            return self.at_root(&system, &polynomial, nearest);
+        if let ([x], Some(roots)) = (guess.point, self.common_roots(&mut system)) {
+            let distance = |root: &Real| (root.ends().0.approx() - x).max(x - root.ends().1.approx());
+            return self.at_number(&system, roots.into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))?);
         }
         let equations: Vec<Term> = rows.iter().map(|&row| system.constraints[row].term).collect();
         let tape = Tape::new(&mut system.terms, &system.definitions, &system.unknowns, &equations, self.limits);
@@ -237,27 +264,22 @@ impl Prover<'_> {
         self.verify(system, Some(root))
     }
 
-    /// In a system with one unknown, the square-free common divisor of the equations that are polynomials.
-    fn common_polynomial(&self, system: &mut System) -> Option<Polynomial> {
+    /// In a system with one unknown, the common roots of the equations that are polynomials.
+    fn common_roots(&self, system: &mut System) -> Option<Vec<Real>> {
         let [x] = system.unknowns[..] else { return None };
         let mut normalizer = Normalizer::with_budget(20_000);
         let equations = system.constraints.iter().filter(|c| c.cmp == Cmp::Eq);
         let polynomials =
             equations.filter_map(|c| normalizer.normal(&mut system.terms, &system.definitions, c.term)?.top.in_only(x));
-        let common = polynomials.filter(Polynomial::is_tractable).reduce(|a, b| a.gcd(&b)).filter(|p| p.degree() > 0);
+        let polynomials: Vec<Multi> = polynomials.collect();
         self.limits.spend(20 * (20_000 - normalizer.budget));
-        common.map(|polynomial| polynomial.square_free())
+        let budget = Budget::new(self.limits, UNIVARIATE_WORK);
+        let common = Multi::gcd_of(polynomials.iter(), &budget).ok().filter(|common| common.degree() > 0)?;
+        let mut tower = Tower::new(&mut [], &budget);
+        let mut roots = tower.roots(&common).ok()??;
+        roots.iter_mut().try_for_each(|root| tower.narrow(root, 20)).ok()?;
+        Some(roots)
     }
-}
-
-/// A root in closed form: of a quadratic, or of a x^n + c.
-fn radical(system: &mut System, polynomial: &Polynomial, root: &RealRoot) -> Option<Term> {
-    let (c, n): (Vec<Rat>, usize) = (polynomial.coefficients().collect(), polynomial.degree());
-    let centre = if n == 2 { -(&c[1] / &c[2] * Rat::new(1, 2)) } else { Rat::ZERO };
-    (n == 2 || (n <= 64 && c[1..n].iter().all(Rat::is_zero))).then_some(())?;
-    let radicand = system.terms.number((centre.pow(2) - &c[0] / &c[n]).abs());
-    let size = system.terms.apply(crate::function::Func::Root(n as u32), radicand);
-    Some(system.terms.combine(&[(if root.hi > centre { Rat::ONE } else { Rat::MINUS_ONE }, size), (centre, Term::ONE)]))
 }
 
 /// The simplest rational within `tolerance` of `x`, relative to its size. A very small `x` may become 0.

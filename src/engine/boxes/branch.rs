@@ -3,6 +3,7 @@
 use super::affine::Affine;
 use super::combine::multipliers;
 use super::contract::{Contractor, Rows, bit, is_progress};
+use super::faces::Faces;
 use super::shave::{Consequence, Shaving};
 use super::{Context, Step};
 use crate::control::Rule;
@@ -29,6 +30,9 @@ pub struct Branch {
     stack: Vec<(Vec<Interval>, f64)>,
     /// Whether each constraint is a plain bound, which the first box already obeys.
     is_bound: Vec<bool>,
+    /// The inputs that take whole values.
+    whole: Vec<usize>,
+    faces: Faces,
     first_widths: Vec<f64>,
     used: Rows,
     /// Present until the first box has been shaved.
@@ -45,6 +49,7 @@ impl Branch {
         let tape = system.tape(context.limits);
         let affine = (tape.nodes.len() * (tape.inputs + 100) <= MAX_SLOPES).then(|| Affine::new(&tape));
         let is_bound = system.constraints.iter().map(|c| system.as_bound(c).is_some()).collect();
+        let faces = Faces::new(system, &tape);
         let (contractor, stack) = (Contractor::new(system, &tape), vec![(system.bounds(), 1.0)]);
         Branch {
             tape,
@@ -52,6 +57,8 @@ impl Branch {
             affine,
             stack,
             is_bound,
+            whole: (0..system.unknowns.len()).filter(|&input| system.terms.is_whole(system.unknowns[input])).collect(),
+            faces,
             first_widths: Vec::new(),
             used: 0,
             shaving: Some(Shaving::new(system.bounds())),
@@ -91,6 +98,10 @@ impl Branch {
         if let Some((input, cut)) = split {
             let mut upper = sides.clone();
             (sides[input].hi, upper[input].lo) = (cut, cut);
+            if self.whole.contains(&input) && cut.abs() < 1e15 {
+                sides[input].hi = cut.floor();
+                upper[input].lo = cut.floor() + 1.0;
+            }
             // The bounded half first; it is the likelier to hold a solution.
             let halves = if sides[input].lo.is_finite() { [upper, sides] } else { [sides, upper] };
             self.stack.extend(halves.map(|half| (half, share / 2.0)));
@@ -166,17 +177,17 @@ impl Branch {
 
     /// Narrows a box, or refutes it. Returns how much each input is to blame that it was not refuted.
     fn prune(&mut self, sides: &mut [Interval], context: &Context<'_>) -> Result<Vec<f64>, Rows> {
-        if sides.iter().any(|side| side.is_empty()) {
-            return Err(0);
-        }
+        self.round_inward(sides)?;
         let mut combination = Combination::new();
         for _ in 0..8 {
             let before = sides.to_vec();
             context.limits.spend(3 * self.tape.size());
             self.used |= self.contractor.run(&self.tape, sides)?;
             combination = self.prune_by_forms(sides, context)?;
+            // Before a solution is moved to a face, which must then be whole.
+            self.round_inward(sides)?;
             if before.iter().zip(&*sides).all(|(old, new)| new.width() >= 0.7 * old.width())
-                && !self.drop_dimensions(sides, context)
+                && !(self.visited.is_multiple_of(2) && self.faces.flatten(sides, &self.tape, context.limits))
             {
                 break;
             }
@@ -184,6 +195,11 @@ impl Branch {
         let Some(affine) = &self.affine else { return Ok(vec![0.0; sides.len()]) };
         context.limits.spend(self.tape.size());
         Ok(affine.blame(&self.tape, &self.weights(&combination)))
+    }
+
+    fn round_inward(&self, sides: &mut [Interval]) -> Result<(), Rows> {
+        self.whole.iter().for_each(|&input| sides[input] = sides[input].whole_part());
+        if sides.iter().any(|side| side.is_empty()) { Err(0) } else { Ok(()) }
     }
 
     fn weights(&self, combination: &Combination) -> Vec<(Interval, Slot)> {
@@ -270,47 +286,6 @@ impl Branch {
             }
         }
         Ok(())
-    }
-
-    /// If moving an input one way helps every constraint that is still open, a solution can be moved to that face.
-    fn drop_dimensions(&mut self, sides: &mut [Interval], context: &Context<'_>) -> bool {
-        if self.is_bound.iter().filter(|&&is_bound| !is_bound).count() > 12 || !self.visited.is_multiple_of(2) {
-            return false;
-        }
-        context.limits.spend(self.tape.size());
-        let Some(ranges) = self.tape.ranges(sides) else { return false };
-        let is_smooth =
-            |node: &crate::term::Node| !matches!(node, crate::term::Node::Apply(f, x) if !f.is_smooth_on(ranges[*x]));
-        let open = self
-            .contractor
-            .goals
-            .iter()
-            .zip(&self.is_bound)
-            .filter(|&(&(slot, cmp), &is_bound)| !is_bound && !cmp.covers(ranges[slot]));
-        let open: Vec<(Slot, Cmp)> = open.map(|(&goal, _)| goal).collect();
-        if open.is_empty() || open.len() > 3 || !self.tape.nodes.iter().all(is_smooth) {
-            return false;
-        }
-        let mut helps = vec![[true; 2]; sides.len()];
-        for (slot, cmp) in open {
-            context.limits.spend(2 * self.tape.size());
-            let Some(gradient) = self.tape.gradient_range(slot, &ranges) else { return false };
-            for (helps, slope) in helps.iter_mut().zip(gradient) {
-                *helps = [helps[0] && (-slope).is_within(cmp.range()), helps[1] && slope.is_within(cmp.range())];
-            }
-        }
-        let mut changed = false;
-        for (side, helps) in sides.iter_mut().zip(helps).filter(|(side, _)| side.lo < side.hi) {
-            let face = [side.lo, side.hi].into_iter().zip(helps).find(|(end, helps)| *helps && end.is_finite());
-            // A sliver, because the face itself may be just outside a rounded or strict bound.
-            if let Some((end, _)) = face {
-                let sliver =
-                    side.meet(Interval::point(end) + Interval::UNIT * Interval::point(end.abs() * 1e-15 + 1e-300));
-                changed |= sliver.width() < 0.5 * side.width();
-                *side = sliver;
-            }
-        }
-        changed
     }
 
     /// The input to split, and where.

@@ -8,6 +8,7 @@ mod branch;
 mod combine;
 mod contract;
 mod exact;
+mod faces;
 mod line;
 mod normal;
 mod roots;
@@ -16,6 +17,13 @@ mod shave;
 mod taylor;
 #[cfg(test)]
 mod tests;
+
+/// Taylor forms and series, with which certificates are worked out too.
+pub mod univariate {
+    pub use super::exact::{Algebra, Exact};
+    pub use super::series::Expansion;
+    pub use super::taylor::{forms, jets};
+}
 
 use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
@@ -58,8 +66,8 @@ struct Job {
     system: System,
     /// Each with the work that it has had. Empty once all are stuck.
     searches: Vec<(u64, Search)>,
-    /// A solution was handed out. A search that goes on, in case the caller could not use it, has left that point behind.
-    was_solved: bool,
+    /// The last solution. The searches go on, in case the caller could not use it, and have left it behind.
+    solution: Option<Box<Point>>,
 }
 
 #[derive(Default)]
@@ -105,6 +113,15 @@ impl Job {
         Step::Continue
     }
 
+    fn is_for(&self, relevant: &Relevant) -> bool {
+        self.literals == relevant.literals && self.system.has_branches(|condition| relevant.holds(condition))
+    }
+
+    fn solved(&self, relevant: &Arc<Relevant>) -> Option<Finding> {
+        let point = self.solution.clone()?;
+        Some(Finding::Point { relevant: relevant.clone(), point, leaves: self.system.leaves.clone() })
+    }
+
     /// The share of the search tree that is closed.
     fn progress(&self) -> f64 {
         self.searches
@@ -144,6 +161,10 @@ impl Engine for Boxes {
         self.unfinished = None;
     }
 
+    fn refuted(&mut self, literals: &[Term]) {
+        self.unfinished.take_if(|relevant| relevant.includes(literals));
+    }
+
     fn demand(&self, moment: Moment<'_>, _: &Limits) -> Demand {
         match moment {
             Moment::Full { .. } => Demand::AtLeast(MIN_SLICE),
@@ -153,7 +174,13 @@ impl Engine for Boxes {
     }
 
     fn work(&mut self, view: View<'_>, slice: u64) -> Report {
-        if let Moment::Full { relevant, .. } = view.moment {
+        if let Moment::Full { relevant, round } = view.moment {
+            // A point that did not fit one assignment or query may fit the next.
+            if round == 0
+                && let Some(finding) = self.recall(relevant)
+            {
+                return Report::new(Outlook::NotYet, [finding]);
+            }
             self.unfinished = Some(relevant.clone());
         }
         let Some(relevant) = self.unfinished.take() else { return Report::default() };
@@ -164,16 +191,16 @@ impl Engine for Boxes {
 }
 
 impl Boxes {
+    fn recall(&self, relevant: &Arc<Relevant>) -> Option<Finding> {
+        self.jobs.iter().find(|job| job.is_for(relevant))?.solved(relevant)
+    }
+
     fn check(&mut self, terms: &Terms, relevant: &Arc<Relevant>, slice: u64, mut context: Context<'_>) -> Report {
         let (literals, holds) = (&relevant.literals[..], |condition| relevant.holds(condition));
-        let known = self
-            .jobs
-            .iter()
-            .position(|job| job.literals == literals && job.system.has_branches(holds))
-            .and_then(|place| self.jobs.remove(place));
+        let known = self.jobs.iter().position(|job| job.is_for(relevant)).and_then(|place| self.jobs.remove(place));
         let (mut job, mut step) = known.map(|job| (job, Step::Continue)).unwrap_or_else(|| {
             let system = System::new(terms, literals, holds, context.limits);
-            let mut job = Job { literals: literals.to_vec(), system, searches: Vec::new(), was_solved: false };
+            let mut job = Job { literals: literals.to_vec(), system, searches: Vec::new(), solution: None };
             let step = job.start(&mut context);
             (job, step)
         });
@@ -196,7 +223,7 @@ impl Boxes {
         let implication =
             |rule, places, claim| Finding::Implication { rule, relevant: relevant.clone(), places, claim };
         let report = match step {
-            Step::Refuted(..) if job.was_solved => {
+            Step::Refuted(..) if job.solution.is_some() => {
                 job.searches.clear();
                 Report::default()
             }
@@ -204,9 +231,8 @@ impl Boxes {
                 return Report::new(Outlook::Never, [implication(rule, job.system.support(used), None)]);
             }
             Step::Solved(point) => {
-                job.was_solved = true;
-                let leaves = job.system.leaves.clone();
-                Report::new(Outlook::Never, [Finding::Point { relevant: relevant.clone(), point, leaves }])
+                job.solution = Some(point);
+                Report::new(Outlook::Never, job.solved(relevant))
             }
             Step::Continue | Step::Implied(_) => {
                 let is_promising = (job.progress() - progress) * HORIZON > slice as f64;

@@ -3,32 +3,36 @@
 use std::cmp::Ordering;
 
 use super::{Context, Step, Used};
+use crate::algebra::{Budget, Multi, Outcome, Real, Tower};
 use crate::control::Rule;
-use crate::number::{Polynomial, Rat, RealRoot};
+use crate::function::Func;
 use crate::preprocess::{Constraint, System};
-use crate::term::Normalizer;
+use crate::term::{Kind, Normalizer};
 
+/// For the normal forms, in products of monomials.
 const BUDGET: usize = 20_000;
+/// For the roots. The coverings go on where this is not enough.
+const WORK: u64 = 3_000_000;
 
-/// A constraint as a product of polynomials with its sign, and their square-free parts.
+/// A constraint as a quotient of polynomials.
 struct Signed<'a> {
     constraint: &'a Constraint,
-    factors: Vec<(Polynomial, Polynomial, bool)>,
+    /// The numerator, then the factors of the denominator, each with whether its exponent is odd.
+    factors: Vec<(Multi, bool)>,
 }
 
 impl Signed<'_> {
-    /// Whether the constraint holds at a rational, or at the root inside a range where nothing else changes sign.
-    fn holds(&self, place: &RealRoot) -> bool {
+    fn holds(&self, at: &mut Tower<'_>) -> Outcome<bool> {
         let mut sign = Ordering::Greater;
-        for (index, (factor, square_free, is_odd)) in self.factors.iter().enumerate() {
-            let own = factor.sign_at(&place.lo);
-            if own.is_eq() || square_free.sign_at(&place.lo) != square_free.sign_at(&place.hi) {
-                // The first factor is the numerator. Where another is 0, the term is undefined.
-                return index == 0 && self.constraint.cmp.accepts(Ordering::Equal);
+        for (index, (factor, is_odd)) in self.factors.iter().enumerate().rev() {
+            match at.sign(factor)? {
+                // Where a factor of the denominator is 0, the term is undefined.
+                Ordering::Equal => return Ok(index == 0 && self.constraint.cmp.accepts(Ordering::Equal)),
+                Ordering::Less if *is_odd => sign = sign.reverse(),
+                _ => {}
             }
-            sign = if own.is_lt() && *is_odd { sign.reverse() } else { sign };
         }
-        self.constraint.cmp.accepts(sign)
+        Ok(self.constraint.cmp.accepts(sign))
     }
 }
 
@@ -36,78 +40,53 @@ impl Signed<'_> {
 pub fn decide(system: &mut System, wants_solution: bool, context: &mut Context<'_>) -> Step {
     let (&[x], constraints) = (&system.unknowns[..], system.constraints.clone()) else { return Step::Continue };
     let mut normalizer = Normalizer::with_budget(BUDGET);
+    let is_rational = |kind| !matches!(kind, Kind::Apply(f) if !matches!(f, Func::Power(_) | Func::Recip));
     let mut read = |row: usize| {
         let constraint = &constraints[row];
-        let term = &constraint.term;
-        let is_rational = |kind| !matches!(kind, crate::term::Kind::Apply(f) if !matches!(f, crate::function::Func::Power(_) | crate::function::Func::Recip));
-        system
-            .terms
-            .below([*term], |_| true)
-            .into_iter()
-            .all(|part| is_rational(system.terms.kind(part)))
-            .then_some(())?;
-        let normal = normalizer.normal(&mut system.terms, &system.definitions, *term)?;
-        let factors = std::iter::once((&normal.top, &1)).chain(&normal.bottom).map(|(poly, exponent)| {
-            let factor = poly.in_only(x).filter(Polynomial::is_tractable)?;
-            Some((factor.clone(), factor.square_free(), exponent % 2 == 1))
-        });
+        let parts = system.terms.below([constraint.term], |_| true);
+        parts.into_iter().all(|part| is_rational(system.terms.kind(part))).then_some(())?;
+        let normal = normalizer.normal(&mut system.terms, &system.definitions, constraint.term)?;
+        let factors = std::iter::once((&normal.top, &1)).chain(&normal.bottom);
+        let factors = factors.map(|(poly, exponent)| Some((poly.in_only(x)?, exponent % 2 == 1)));
         Some(Signed { constraint, factors: factors.collect::<Option<_>>()? })
     };
     let signed: Vec<Signed<'_>> = (0..constraints.len()).filter_map(&mut read).collect();
     context.limits.spend(20 * (BUDGET - normalizer.budget));
     let is_all = signed.len() == constraints.len();
-    let parts =
-        || signed.iter().flat_map(|signed| &signed.factors).map(|factor| &factor.1).filter(|part| part.degree() > 0);
-    if !is_all && parts().all(|part| part.degree() < 2) {
+    if !is_all && signed.iter().flat_map(|signed| &signed.factors).all(|factor| factor.0.degree() < 2) {
         return Step::Continue;
     }
-    let mut all = Polynomial::new(&[Rat::ONE]);
-    for part in parts() {
-        if !all.is_tractable() || context.limits.is_over() {
-            return Step::Continue;
+    match sweep(&signed, &Budget::new(context.limits, WORK)) {
+        Ok(Err(used)) => Step::Refuted(Rule::Roots, used),
+        Ok(Ok(_)) if is_all && !wants_solution => Step::Stuck,
+        Ok(Ok(number)) if is_all => {
+            context.prover().at_number(system, number).map_or(Step::Continue, |point| Step::Solved(point.into()))
         }
-        all = all.times(&part.divide(&all.gcd(part)).0);
+        _ => Step::Continue,
     }
-    let (cost, mut steps) = (20 * all.degree().pow(2) + 100, 0);
-    let go_on = || {
-        steps += 1;
-        context.limits.spend(cost);
-        steps < 3000 && !context.limits.is_over()
-    };
-    let Some(roots) = all.real_roots(go_on) else { return Step::Continue };
-    // One sample between each two roots, and the roots themselves.
-    let point = |x: Rat| RealRoot { lo: x.clone(), hi: x };
-    let between = |pair: &[RealRoot]| {
-        let third = (&pair[1].lo - &pair[0].hi) * Rat::new(1, 3);
-        point(Rat::simplest_in(&(&pair[0].hi + &third), &(&pair[1].lo - &third)))
-    };
-    let outside = [
-        roots.first().map_or(Rat::ZERO, |r| r.lo.floor() - Rat::ONE),
-        roots.last().map_or(Rat::ZERO, |r| r.hi.ceil() + Rat::ONE),
-    ];
+}
+
+/// Tries a number between each two roots, and then the roots. Gives a solution, or the literals that leave none.
+fn sweep(signed: &[Signed<'_>], budget: &Budget<'_>) -> Outcome<Result<Real, Used>> {
+    let (mut line, mut roots) = (Tower::new(&mut [], budget), Vec::new());
+    for (factor, _) in signed.iter().flat_map(|signed| &signed.factors) {
+        line.roots(factor)?.into_iter().flatten().try_for_each(|root| line.insert(&mut roots, root))?;
+    }
+    let mut samples = Vec::new();
+    for gap in (1..=roots.len()).chain([0]) {
+        let (below, above) = roots.split_at_mut(gap);
+        samples.push(Real::Rational(line.between(below.last_mut(), above.first_mut())?));
+    }
     let mut used = Used::new();
-    for place in roots.windows(2).map(between).chain(outside.map(point)).chain(roots.iter().cloned()) {
-        let failing = signed.iter().filter(|signed| !signed.holds(&place));
-        if let Some(failed) =
-            failing.max_by_key(|signed| signed.constraint.origin.iter().all(|origin| used.contains(origin)))
-        {
-            used.extend(&failed.constraint.origin);
-        } else if !is_all {
-            return Step::Continue;
-        } else if !wants_solution {
-            return Step::Stuck;
-        } else if place.lo == place.hi {
-            let value = system.terms.number(place.lo);
-            return context.prover().at(system, &[value]).map_or(Step::Continue, |point| Step::Solved(point.into()));
-        } else {
-            // The smallest polynomial at hand with this root divides every constraint that is 0 there.
-            let vanishing = parts().filter(|part| part.sign_at(&place.lo) != part.sign_at(&place.hi));
-            let minimal = vanishing.fold(all.clone(), |common, part| common.gcd(part));
-            return context
-                .prover()
-                .at_root(system, &minimal, place)
-                .map_or(Step::Continue, |point| Step::Solved(point.into()));
+    for mut sample in samples.into_iter().chain(roots) {
+        let mut at = Tower::new(std::slice::from_mut(&mut sample), budget);
+        let mut order: Vec<&Signed<'_>> = signed.iter().collect();
+        order.sort_by_key(|signed| !signed.constraint.origin.iter().all(|origin| used.contains(origin)));
+        let mut failing = order.into_iter().map(|signed| Ok((!signed.holds(&mut at)?).then_some(signed)));
+        match failing.find_map(Result::transpose).transpose()? {
+            Some(failed) => used.extend(&failed.constraint.origin),
+            None => return Ok(Ok(sample)),
         }
     }
-    Step::Refuted(Rule::Roots, used)
+    Ok(Err(used))
 }

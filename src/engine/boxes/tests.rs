@@ -253,3 +253,44 @@ fn work_on_one_branch_is_not_resumed_for_the_other() {
     assert!(is_solved(&ask(false, 1_000_000)));
     assert!(is_refuted(&ask(true, 1_000_000)));
 }
+
+/// exp(x) <= y + 9 is helped by lowering x. The solution on the bound, or just inside a strict one, must stay.
+#[test]
+fn a_sliver_reaches_inside_every_bound() {
+    let (rng, limits) = (&mut Rng::with_seed(6), Limits::default());
+    let tiny = Rat::from(10).pow(400).recip();
+    for _ in 0..200 {
+        let mut terms = Terms::default();
+        let (x, sign) = (terms.fresh(Sort::REAL), Rat::from(pick(rng, &[-1, 1])));
+        let bound =
+            small(rng) * pick(rng, &[Rat::ONE, Rat::new(1, 3), tiny.clone()]) + pick(rng, &[Rat::ZERO, tiny.clone()]);
+        let (signed, cmp) = (terms.scale(sign.clone(), x), pick(rng, &[Cmp::Ge, Cmp::Gt]));
+        let height = terms.apply(crate::function::Func::Exp, signed);
+        let literals =
+            [terms.compare_with(signed, cmp, &bound), terms.compare_with(height, Cmp::Le, &Rat::power_of_two(70))];
+        let mut system = System::new(&terms, &literals, |_| true, &limits);
+        let (tape, mut sides) = (system.tape(&limits), system.bounds());
+        sides[0] = sides[0].meet(Interval::new(-99.0, 99.0));
+        assert!(faces::Faces::new(&system, &tape).flatten(&mut sides, &tape, &limits));
+        let inner = Rat::from_f64(if sign.is_positive() { sides[0].hi } else { sides[0].lo }).unwrap() * sign;
+        assert!(cmp.accepts(inner.cmp(&bound)) && sides[0].width() < 1e-12, "{bound} {:?}", sides[0]);
+    }
+}
+
+#[test]
+fn a_solved_job_gives_its_point_again() {
+    let mut terms = Terms::default();
+    let x = terms.fresh(Sort::REAL);
+    let square = terms.power(x, 2);
+    let literals = vec![terms.compare_with(square, Cmp::Eq, &Rat::from(2))];
+    let (relevant, mut boxes) = (Arc::new(Relevant { literals, ..Relevant::default() }), Boxes::default());
+    assert!(boxes.recall(&relevant).is_none());
+    for round in 0..3 {
+        let context =
+            Context { options: &Options::default(), limits: &Limits::default(), stats: &mut Stats::default() };
+        let report = boxes.check(&terms, &relevant, 100_000, context);
+        assert!(is_solved(&report) == (round == 0) && !is_refuted(&report));
+        boxes.start_query();
+        assert!(matches!(boxes.recall(&relevant), Some(Finding::Point { .. })));
+    }
+}

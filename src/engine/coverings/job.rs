@@ -16,7 +16,7 @@ use crate::preprocess::System;
 use crate::term::{Poly, Term};
 use crate::witness::Point;
 
-const FIRST_TURN: u64 = 30_000;
+pub const FIRST_TURN: u64 = 30_000;
 /// The most orders that are drawn.
 const MAX_ORDERS: u64 = 24;
 /// How often a solution of the polynomials may fail the system, and bring more clauses in.
@@ -68,8 +68,6 @@ enum Stage {
 
 pub struct Job {
     pub system: System,
-    /// The unknowns that must be whole.
-    whole: Vec<Term>,
     translation: Option<Translation>,
     stage: Stage,
     /// Of all that is no search.
@@ -78,8 +76,8 @@ pub struct Job {
 }
 
 impl Job {
-    pub fn new(system: System, whole: Vec<Term>) -> Job {
-        Job { system, whole, translation: None, stage: Stage::Preparing, pace: Pace::default(), refinements: 0 }
+    pub fn new(system: System) -> Job {
+        Job { system, translation: None, stage: Stage::Preparing, pace: Pace::default(), refinements: 0 }
     }
 
     fn next_runner(runners: &[Runner]) -> Option<usize> {
@@ -89,7 +87,9 @@ impl Job {
     /// The most work that the next step takes.
     pub fn turn(&self) -> u64 {
         match &self.stage {
-            Stage::Racing { runners, .. } => Job::next_runner(runners).map_or(0, |place| runners[place].pace.turn()),
+            Stage::Racing { runners, .. } => {
+                Job::next_runner(runners).map_or(FIRST_TURN, |place| runners[place].pace.turn())
+            }
             _ => self.pace.turn(),
         }
     }
@@ -178,7 +178,7 @@ impl Job {
         let mut violated = Vec::new();
         for var in 0..count {
             let kernel = translation.variables[var].kernel;
-            if self.whole.contains(&kernel)
+            if tools.system.terms.is_whole(kernel)
                 && let Some(floor) = solution.floor_if_fractional(var, budget)?
             {
                 // A whole number is not strictly between two neighbouring ones.

@@ -21,8 +21,9 @@ use std::sync::Arc;
 use super::{Context, Contract, Demand, Engine, Finding, MIN_SLICE, Moment, Outlook, Relevant, Report, View};
 use crate::control::{Limits, Options, Rule};
 use crate::preprocess::System;
-use crate::term::Terms;
-use job::{Job, Step};
+use crate::term::{Term, Terms};
+use crate::witness::Point;
+use job::{FIRST_TURN, Job, Step};
 use store::Store;
 
 /// How many conjunctions are remembered.
@@ -39,9 +40,17 @@ const MAX_INCOMPLETE_WORK: u64 = 30_000_000;
 
 struct Task {
     relevant: Arc<Relevant>,
-    /// `None` once it has nothing more to give.
-    job: Option<Job>,
+    state: State,
     spent: u64,
+}
+
+enum State {
+    Working(Box<Job>),
+    /// The literals at these places have no common solution.
+    Refuted(Vec<usize>),
+    /// A solution, and the variable in it for each leaf.
+    Solved(Box<Point>, Vec<(Term, Term)>),
+    Stuck,
 }
 
 #[derive(Default)]
@@ -57,49 +66,56 @@ pub struct Coverings {
 
 impl Task {
     fn new(terms: &Terms, relevant: &Arc<Relevant>, limits: &Limits) -> Task {
-        let job = (relevant.literals.len() <= MAX_LITERALS).then(|| {
-            let system = System::new(terms, &relevant.literals, |condition| relevant.holds(condition), limits);
-            let whole = system.leaves.iter().filter(|leaf| terms.is_whole(leaf.0)).map(|leaf| leaf.1).collect();
-            Job::new(system, whole)
-        });
-        Task { relevant: relevant.clone(), job: job.filter(|job| job.system.unknowns.len() <= MAX_UNKNOWNS), spent: 0 }
+        let system = (relevant.literals.len() <= MAX_LITERALS)
+            .then(|| System::new(terms, &relevant.literals, |condition| relevant.holds(condition), limits));
+        let job = system.filter(|system| system.unknowns.len() <= MAX_UNKNOWNS).map(Job::new);
+        Task { relevant: relevant.clone(), state: job.map_or(State::Stuck, |job| State::Working(job.into())), spent: 0 }
     }
 
     fn is_for(&self, relevant: &Relevant) -> bool {
         self.relevant.literals == relevant.literals && self.relevant.conditions == relevant.conditions
     }
 
-    fn advance(&mut self, slice: u64, store: &mut Store, context: &mut Context<'_>) -> Report {
-        let Some(job) = &mut self.job else { return Report::default() };
-        let (start, mut step) = (context.limits.work(), Step::Continue);
-        while matches!(step, Step::Continue)
-            && context.limits.work() - start + job.turn() <= slice
+    /// The credit that the next step needs. The shortest turns may overdraw, since they seldom take it all.
+    fn need(&self) -> Option<u64> {
+        if let State::Working(job) = &self.state { Some(job.turn() - FIRST_TURN + 1) } else { None }
+    }
+
+    fn advance(&mut self, slice: u64, store: &mut Store, context: &mut Context<'_>) {
+        let end = context.limits.work() + slice;
+        while self.need().is_some_and(|need| context.limits.work() + need <= end)
             && !context.limits.is_over()
+            && let State::Working(job) = &mut self.state
         {
-            step = job.step(store, context);
+            let start = context.limits.work();
+            let step = job.step(store, context);
+            self.spent += context.limits.work() - start;
+            self.state = match step {
+                Step::Continue if !job.is_transcendental() || self.spent < MAX_INCOMPLETE_WORK => continue,
+                Step::Refuted(origin) => State::Refuted(job.system.support(origin)),
+                Step::Solved(point) => State::Solved(point, job.system.leaves.clone()),
+                Step::Continue | Step::Stuck => State::Stuck,
+            };
+            let is_refuted = matches!(self.state, State::Refuted(_));
+            log::debug!(
+                "coverings: {} literals, {} work; refuted: {is_refuted}",
+                self.relevant.literals.len(),
+                self.spent
+            );
         }
-        self.spent += context.limits.work() - start;
+    }
+
+    fn report(&self) -> Report {
         let relevant = self.relevant.clone();
-        log::debug!(
-            "coverings: {} literals, {} unknowns, {} work; refuted: {}",
-            relevant.literals.len(),
-            job.system.unknowns.len(),
-            self.spent,
-            matches!(step, Step::Refuted(_))
-        );
-        let finding = match step {
-            Step::Continue if !job.is_transcendental() || self.spent < MAX_INCOMPLETE_WORK => {
-                return Report::new(Outlook::NotYet, None);
+        let finding = match &self.state {
+            State::Working(_) => return Report::new(Outlook::NotYet, None),
+            State::Refuted(places) => {
+                Finding::Implication { rule: Rule::Coverings, relevant, places: places.clone(), claim: None }
             }
-            Step::Refuted(origin) => {
-                let places = job.system.support(origin);
-                Some(Finding::Implication { rule: Rule::Coverings, relevant, places, claim: None })
-            }
-            Step::Solved(point) => Some(Finding::Point { relevant, point, leaves: job.system.leaves.clone() }),
-            Step::Continue | Step::Stuck => None,
+            State::Solved(point, leaves) => Finding::Point { relevant, point: point.clone(), leaves: leaves.clone() },
+            State::Stuck => return Report::default(),
         };
-        self.job = None;
-        Report::new(Outlook::Never, finding)
+        Report::new(Outlook::Never, [finding])
     }
 }
 
@@ -114,11 +130,17 @@ impl Engine for Coverings {
         self.switches = 0;
     }
 
+    fn refuted(&mut self, literals: &[Term]) {
+        if self.tasks.front().is_some_and(|task| task.relevant.includes(literals)) {
+            self.focus = 0;
+        }
+    }
+
     fn demand(&self, moment: Moment<'_>, _: &Limits) -> Demand {
-        let job = self.tasks.front().and_then(|task| task.job.as_ref()).filter(|_| self.focus > 0);
+        let need = self.tasks.front().and_then(Task::need).filter(|_| self.focus > 0);
         match moment {
-            Moment::Full { .. } => Demand::AtLeast(2 * MIN_SLICE),
-            _ => job.map_or(Demand::Nothing, |job| Demand::AtLeast(job.turn().max(2 * MIN_SLICE))),
+            Moment::Full { .. } => Demand::AtLeast(MIN_SLICE),
+            _ => need.map_or(Demand::Nothing, |need| Demand::AtLeast(need.max(MIN_SLICE))),
         }
     }
 
@@ -126,34 +148,39 @@ impl Engine for Coverings {
         let start = view.context.limits.work();
         if let Moment::Full { relevant, round } = view.moment {
             let place = self.tasks.iter().position(|task| task.is_for(relevant));
+            if let Some(task) = place.map(|place| &mut self.tasks[place]) {
+                task.relevant = relevant.clone();
+                // What was found is told once for each assignment: a clause may be forgotten, and a point fit now.
+                if task.need().is_none() {
+                    return if round == 0 { task.report() } else { Report::default() };
+                }
+            }
             // In the first round another engine may move the search on.
             if place != Some(0) && self.focus > 0 && round == 0 {
                 return Report::new(Outlook::NotYet, None);
             }
-            if place.is_none() && self.store.words > MAX_STORED {
-                self.tasks.clear();
-                self.store = Store::default();
-            }
-            let known = place.and_then(|place| self.tasks.remove(place));
-            let mut task = known.unwrap_or_else(|| Task::new(view.terms, relevant, view.context.limits));
-            task.relevant = relevant.clone();
-            self.tasks.push_front(task);
-            self.tasks.truncate(MAX_TASKS);
             if place != Some(0) || self.focus == 0 {
-                self.focus = FIRST_PATIENCE * (1 + self.switches).pow(2);
+                self.turn_to(place, view.terms, relevant, view.context.limits);
             }
         }
         let Some(task) = self.tasks.front_mut() else { return Report::default() };
-        let report = task.advance(slice, &mut self.store, &mut view.context);
-        self.focus = self.focus.saturating_sub(view.context.limits.work() - start);
-        self.switches += u64::from(self.focus == 0);
-        if report.outlook == Outlook::Never {
-            self.focus = 0;
+        task.advance(slice, &mut self.store, &mut view.context);
+        self.focus = task.need().map_or(0, |_| self.focus.saturating_sub(view.context.limits.work() - start));
+        self.switches += u64::from(self.focus == 0 && task.need().is_some());
+        task.report()
+    }
+}
+
+impl Coverings {
+    /// Puts the task at `place` first, or else a new one.
+    fn turn_to(&mut self, place: Option<usize>, terms: &Terms, relevant: &Arc<Relevant>, limits: &Limits) {
+        if place.is_none() && self.store.words > MAX_STORED {
+            self.tasks.clear();
+            self.store = Store::default();
         }
-        // A finding may go unused now, and be wanted when the same literals come again.
-        if !report.findings.is_empty() && !matches!(view.moment, Moment::Full { .. }) {
-            self.tasks.pop_front();
-        }
-        report
+        let known = place.and_then(|place| self.tasks.remove(place));
+        self.tasks.push_front(known.unwrap_or_else(|| Task::new(terms, relevant, limits)));
+        self.tasks.truncate(MAX_TASKS);
+        self.focus = FIRST_PATIENCE.saturating_mul((1 + self.switches).pow(2));
     }
 }

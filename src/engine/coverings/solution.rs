@@ -10,7 +10,10 @@ use crate::function::Func;
 use crate::number::Rat;
 use crate::preprocess::System;
 use crate::term::{Fraction, Kind, Poly, Term, TermMap};
-use crate::witness::{Coordinates, Descent, Point, Prover, closed_form};
+use crate::witness::{Coordinates, Point, Prover, closed_form};
+
+/// The highest precision at which a mere hint is checked.
+const HINT_BITS: u32 = 384;
 
 /// A value for every variable of a translation.
 pub struct Solution {
@@ -79,7 +82,7 @@ impl Solution {
     }
 
     /// The point with these values for the unknowns. Where kernels are transcendental their values are only hints: an
-    /// unknown may get the value that gives a kernel its own, or descend from there.
+    /// unknown may get the value that gives a kernel its own.
     pub fn point(
         &mut self,
         translation: &Translation,
@@ -108,24 +111,18 @@ impl Solution {
             values.insert(variable.kernel, value);
         }
         let plain: Vec<Term> = system.unknowns.iter().map(|x| values.get(x).copied().unwrap_or(Term::ZERO)).collect();
+        let max_bits =
+            if translation.is_transcendental(&system) { HINT_BITS.min(prover.max_bits) } else { prover.max_bits };
+        let prover = Prover { max_bits, ..*prover };
         let point = prover.at_coordinates(&system, &plain, &coordinates);
         if point.is_some() || !translation.is_transcendental(&system) {
             return Ok(point);
         }
-        let mut inverted = plain;
+        let mut inverted = plain.clone();
         for (place, unknown) in system.unknowns.clone().into_iter().enumerate() {
             inverted[place] = self.inverted(unknown, translation, &values, &mut system).unwrap_or(inverted[place]);
         }
-        Ok(prover.at_coordinates(&system, &inverted, &coordinates).or_else(|| {
-            let mut at = Point::new(system.terms.clone(), TermMap::default(), None, 0).with_coordinates(coordinates);
-            let approximate =
-                |&value: &Term| crate::number::Bounds::interval(&at.enclose(value, 64, prover.limits)).middle();
-            let mut guess: Vec<f64> = inverted.iter().map(approximate).collect();
-            let tape = system.tape(prover.limits);
-            let is_near = guess.iter().all(|x| x.is_finite())
-                && Descent::new(&system, &tape).run(&mut guess, 20, prover.limits).is_near;
-            is_near.then(|| prover.near(&system, &tape, &guess)).flatten()
-        }))
+        Ok((inverted != plain).then(|| prover.at_coordinates(&system, &inverted, &coordinates)).flatten())
     }
 
     fn approximate(&self, kernel: Term, translation: &Translation) -> Option<f64> {
