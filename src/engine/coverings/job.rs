@@ -13,7 +13,7 @@ use crate::algebra::{Budget, Multi, Outcome, Real, Stop, Var};
 use crate::engine::Context;
 use crate::number::Rat;
 use crate::preprocess::System;
-use crate::term::{Poly, Term};
+use crate::term::Poly;
 use crate::witness::Point;
 
 pub const FIRST_TURN: u64 = 30_000;
