@@ -81,5 +81,6 @@ pub mod internals;
 
 pub use control::{Interrupter, Reason};
 pub use solver::{
-    Answer, Bool, Context, Element, Error, Function, Int, IntOperand, Operand, Real, RealValue, Solver, Sort, Term,
+    Answer, Bool, Context, Element, Error, Function, Int, IntOperand, Objective, Operand, Optimum, Real, RealValue,
+    Solver, Sort, Term,
 };

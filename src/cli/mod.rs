@@ -15,7 +15,7 @@ use std::process::ExitCode;
 use clap::ArgMatches;
 
 use crate::control::Stats;
-use crate::smtlib::{Interpreter, string_literal};
+use crate::smtlib::{Diagnostics, Interpreter, string_literal};
 use crate::solver::{Session, Trace};
 
 /// The exit status after an error in the input, or in a file that was named.
@@ -29,6 +29,7 @@ pub fn main() -> ExitCode {
     let level = if matches.get_flag("verbose") { "info" } else { "off" };
     env_logger::Builder::from_env(env_logger::Env::new().filter_or("SECANT_LOG", level))
         .format(|out, record| writeln!(out, "c {}", record.args()))
+        .target(env_logger::Target::Pipe(Box::new(Diagnostics)))
         .init();
     std::panic::set_hook(Box::new(|panic| {
         report(&format!("internal error: {}", panic.to_string().replace('\n', " ")))
@@ -66,12 +67,13 @@ fn run(matches: &ArgMatches, mut session: Session) -> io::Result<u8> {
     let mut interpreter = Interpreter::new(session, Box::new(io::stdout()), matches.get_one("decimal").copied());
     (interpreter.is_interactive, interpreter.prints_models) = (is_interactive, matches.get_flag("model"));
     (interpreter.on_query, interpreter.delegate) = (signals::on_query, cluster::delegate(matches)?);
+    interpreter.only_splits = matches.contains_id("split");
     let ending = interpreter.run(input)?;
     if let (Some(mut picture), Some(trace)) = (picture, &interpreter.session.trace) {
         picture.write_all(plot::draw(&trace.curves).as_bytes()).and_then(|()| picture.flush())?;
     }
     if let Some(format) = matches.get_one::<String>("stats") {
-        _ = io::stderr().write_all(statistics(&interpreter.session.all_stats(), format == "json").as_bytes());
+        _ = Diagnostics.write_all(statistics(&interpreter.session.all_stats(), format == "json").as_bytes());
     }
     // The process is about to end; freeing every term and clause would only delay that.
     std::mem::forget(interpreter);

@@ -176,6 +176,22 @@ impl<'a> Lexer<'a> {
         numeral.map(|numeral| numeral as usize).ok_or_else(|| self.unexpected(token, "a whole number below 2^32"))
     }
 
+    /// Skips one s-expression.
+    pub fn skip(&mut self) -> Result<()> {
+        let mut depth = 0usize;
+        loop {
+            match self.next()? {
+                Token::Open => depth += 1,
+                Token::Close if depth > 0 => depth -= 1,
+                token @ (Token::Close | Token::End) => return Err(self.unexpected(token, "a value")),
+                _ => {}
+            }
+            if depth == 0 {
+                return Ok(());
+            }
+        }
+    }
+
     /// Skips one s-expression, and returns it with single spaces and no comments.
     pub fn expression(&mut self) -> Result<String> {
         let (mut text, mut depth, mut needs_space) = (String::new(), 0usize, false);

@@ -1,16 +1,23 @@
 //! The SMT-LIB 2.6 front end.
 
 mod commands;
+mod declarations;
+mod diagnostics;
 mod export;
 mod lexer;
+mod models;
 mod names;
 mod number;
 mod parser;
+mod queries;
+mod reading;
 mod replies;
 mod settings;
+mod sorts;
 mod source;
 
 pub use commands::{Delegate, Delegated, Interpreter};
+pub use diagnostics::Diagnostics;
 pub use export::export;
 
 /// Why a command failed.
@@ -19,6 +26,8 @@ pub enum Failure {
     Input(usize, String),
     /// A check of our own work failed. Nothing more may be answered.
     Internal(String),
+    /// A limit struck while a term was read.
+    Limit(crate::control::Reason),
     Output(std::io::Error),
 }
 
@@ -33,6 +42,10 @@ type Result<T> = std::result::Result<T, Failure>;
 /// An SMT-LIB string literal.
 pub fn string_literal(text: &str) -> String {
     format!("\"{}\"", text.replace('"', "\"\""))
+}
+
+fn list(items: impl IntoIterator<Item = String>, separator: &str) -> String {
+    format!("({})", items.into_iter().collect::<Vec<_>>().join(separator))
 }
 
 /// The start of a long text, for a message.

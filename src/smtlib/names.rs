@@ -20,8 +20,19 @@ pub enum SortMeaning {
     Sort(Sort),
     /// A declared sort constructor with this many arguments.
     Constructor(usize),
-    /// A definition: its parameters, and the text of its body.
-    Alias(Rc<[String]>, Rc<str>),
+    /// A definition with this many parameters.
+    Alias(usize, Rc<[SortStep]>),
+}
+
+/// A part of a sort expression in postfix order.
+#[derive(Clone)]
+pub enum SortStep {
+    Sort(Sort),
+    Parameter(usize),
+    /// Applies the constructor of this name to this many sorts.
+    Construct(Rc<str>, usize),
+    /// Likewise for a definition.
+    Expand(Rc<str>, usize),
 }
 
 #[derive(Default)]
@@ -32,6 +43,9 @@ pub struct Names {
     history: Vec<(Rc<str>, bool)>,
     /// The logic, if it rules out the transcendental functions.
     pub linear_logic: Option<String>,
+    /// The logic has no numbers, or no reals. Their symbols and sorts are then free to declare.
+    pub lacks_arithmetic: bool,
+    pub lacks_reals: bool,
 }
 
 const CORE: [(&str, Op); 17] = [
@@ -54,7 +68,7 @@ const CORE: [(&str, Op); 17] = [
     ("distinct", Op::Distinct),
 ];
 
-/// An operator that no script may redefine.
+/// An operator that a script may redefine only if its logic lacks it.
 #[inline]
 pub fn core_operator(name: &str) -> Option<Op> {
     CORE.iter().find(|entry| entry.0.len() == name.len() && entry.0.bytes().eq(name.bytes())).map(|entry| entry.1)
@@ -73,7 +87,6 @@ pub fn foreign_theory(name: &str) -> Option<&'static str> {
     Some(match name {
         "Array" | "select" | "store" => "arrays",
         "BitVec" | "concat" | "extract" => "bit-vectors",
-        "forall" | "exists" => "quantifiers",
         "String" | "RegLan" | "Seq" => "strings",
         "FloatingPoint" | "Float16" | "Float32" | "Float64" | "RoundingMode" | "fp" => "floating-point sorts",
         "match" | "declare-datatype" | "declare-datatypes" => "datatypes",
@@ -106,16 +119,23 @@ impl Names {
     }
 
     pub fn sort(&self, name: &str) -> Option<SortMeaning> {
-        match name {
-            "Real" => Some(SortMeaning::Sort(Sort::REAL)),
-            "Bool" => Some(SortMeaning::Sort(Sort::BOOL)),
-            _ => self.sorts.get(name).cloned().or((name == "Int").then_some(SortMeaning::Sort(Sort::INT))),
-        }
+        let built_in = match name {
+            "Real" => Some(Sort::REAL),
+            "Bool" => Some(Sort::BOOL),
+            "Int" => Some(Sort::INT),
+            _ => None,
+        };
+        self.sorts.get(name).cloned().or(built_in.map(SortMeaning::Sort))
     }
 
     /// Whether a sort cannot be declared under this name. `Int` is free until integers are in sight.
     pub fn is_sort_taken(&self, name: &str, has_integers: bool) -> bool {
-        self.sort(name).is_some() && (name != "Int" || has_integers || self.sorts.contains_key(name))
+        match name {
+            _ if self.sorts.contains_key(name) => true,
+            "Int" => has_integers,
+            "Real" => !self.lacks_reals,
+            _ => name == "Bool",
+        }
     }
 
     pub fn term_names(&self) -> impl Iterator<Item = &str> {
@@ -130,8 +150,19 @@ impl Names {
         self.sorts.keys().map(|name| &**name).chain(["Real", "Bool", "Int"])
     }
 
+    /// Takes note of a logic, or of there being none.
+    pub fn set_logic(&mut self, logic: Option<&str>) {
+        let is = |test: fn(&str) -> bool| logic.is_some_and(test);
+        self.lacks_arithmetic = is(|logic| matches!(logic, "QF_UF" | "UF"));
+        self.lacks_reals = self.lacks_arithmetic || is(|logic| logic.ends_with("IA") || logic.ends_with("IDL"));
+        let is_linear = is(|logic| logic == "QF_UF" || logic.ends_with("LRA") || logic.ends_with("RDL"));
+        self.linear_logic = logic.filter(|_| is_linear).map(String::from);
+    }
+
     pub fn check_fresh(&self, name: &str) -> Result<(), String> {
-        let is_taken = self.terms.contains_key(name) || core_operator(name).is_some();
+        let is_arithmetic = |op| matches!(op, Op::Add | Op::Sub | Op::Mul | Op::Lt | Op::Le | Op::Ge | Op::Gt);
+        let is_built_in = core_operator(name).is_some_and(|op| !(self.lacks_arithmetic && is_arithmetic(op)));
+        let is_taken = self.terms.contains_key(name) || is_built_in;
         if is_taken { Err(format!("`{}` is already declared", excerpt(name))) } else { Ok(()) }
     }
 

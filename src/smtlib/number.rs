@@ -26,6 +26,16 @@ pub fn integer_text(value: &Rat) -> String {
     if value.is_negative() { format!("(- {digits})") } else { digits }
 }
 
+/// A decimal with this many digits after the point that is not below the value, or else not above it.
+pub fn decimal_bound(value: &Rat, digits: u32, is_upper: bool) -> String {
+    let scaled = value * Rat::from(10).pow(digits);
+    let units = if is_upper { scaled.ceil() } else { scaled.floor() };
+    let padded = format!("{:0>width$}", units.abs().numerator().to_string(), width = digits as usize + 1);
+    let (whole, fraction) = padded.split_at(padded.len() - digits as usize);
+    let text = format!("{whole}.{:0<1}", fraction.trim_end_matches('0'));
+    if units.is_negative() { format!("(- {text})") } else { text }
+}
+
 /// The value of a word that looks numeric, or why it has none.
 pub fn read(word: &str) -> Result<Rat, String> {
     if let Ok(whole) = word.strip_suffix(".0").unwrap_or(word).parse::<i64>() {

@@ -1,21 +1,34 @@
-//! Terms and sorts. Terms are read with a stack of our own, so their depth is not limited.
+//! Terms. They are read with a stack of our own, so their depth is not limited.
 
 use rustc_hash::FxHashMap;
 
 use super::lexer::{Lexer, Token};
-use super::names::{Meaning, Names, SortMeaning, core_operator, unknown};
-use super::{Failure, Result, excerpt, number};
+use super::names::{Meaning, Names, core_operator, unknown};
+use super::reading::Reading;
+use super::{Failure, Result, excerpt, number, sorts};
 use crate::number::Rat;
-use crate::term::{Builtin, Expr, Op, Sort, Syntax, quoted};
+use crate::term::{Builtin, Expr, Op, Sort, Syntax};
 
-/// The most sorts that may be read for one sort expression, definitions included.
-const MAX_SORT_PARTS: usize = 200;
+/// The ends of a range are read by recursion.
+const MAX_NESTED_RANGES: usize = 32;
 
 enum Head {
     Op(Op),
     Macro(std::rc::Rc<[Sort]>, Expr),
     /// `(_ divisible n)`.
     Divisible(Expr),
+    /// `(as f Sort)`.
+    Qualified(Box<Head>, Sort),
+}
+
+/// The variables of a quantifier.
+struct Binder {
+    is_universal: bool,
+    /// The place of the first among the bindings.
+    start: usize,
+    variables: Vec<Expr>,
+    /// What their ranges say.
+    bounds: Vec<Expr>,
 }
 
 /// A term whose parts are being read.
@@ -26,6 +39,7 @@ enum Frame<'a> {
     Binding(&'a str, usize),
     /// The body of a `let` whose bindings start at this place.
     Body(usize),
+    Quantified(Box<Binder>),
     Annotated,
 }
 
@@ -37,9 +51,33 @@ pub struct Parser<'a, 's> {
     pub locals: FxHashMap<&'a str, Expr>,
     /// What `:named` has labelled. The labels are bound when the command succeeds.
     pub labels: Vec<(&'a str, Expr)>,
+    /// Whether abstract values may be used.
+    pub reads_elements: bool,
+    reading: &'s mut Reading,
+    quantifiers_open: usize,
+    ranges_open: usize,
 }
 
-impl<'a> Parser<'a, '_> {
+impl<'a, 's> Parser<'a, 's> {
+    pub fn new(
+        lexer: Lexer<'a>,
+        syntax: &'s mut Syntax,
+        names: &'s mut Names,
+        reading: &'s mut Reading,
+    ) -> Parser<'a, 's> {
+        Parser {
+            lexer,
+            syntax,
+            names,
+            locals: FxHashMap::default(),
+            labels: Vec::new(),
+            reads_elements: false,
+            reading,
+            quantifiers_open: 0,
+            ranges_open: 0,
+        }
+    }
+
     pub fn formula(&mut self) -> Result<Expr> {
         self.term_of(Sort::BOOL)
     }
@@ -49,16 +87,26 @@ impl<'a> Parser<'a, '_> {
         Ok(self.syntax.convert(expr, sort))
     }
 
-    /// A term that may stand where `sort` is wanted.
+    /// A term that may stand where `sort` is wanted. If a limit strikes, it is skipped, and the result says so.
     pub fn term_fitting(&mut self, sort: Sort) -> Result<Expr> {
         let mut first = self.lexer.clone();
-        let (expr, _) = (self.term()?, first.next()?);
-        let (wanted, found) = (self.syntax.sort_name(sort), self.syntax.sort_name(self.syntax.sort(expr)));
+        let (mark, labels) = (self.syntax.mark(), self.labels.len());
+        let expr = match self.term() {
+            Err(Failure::Limit(_)) if self.ranges_open == 0 => {
+                self.syntax.truncate(mark);
+                self.labels.truncate(labels);
+                self.lexer = first;
+                self.lexer.skip()?;
+                return Ok(self.syntax.make(Op::Unread, sort, &[]));
+            }
+            expr => expr?,
+        };
         if self.syntax.sort(expr).fits(sort) {
-            Ok(expr)
-        } else {
-            Err(first.error(format!("expected a term of sort {wanted}, not {found}")))
+            return Ok(expr);
         }
+        first.next()?;
+        let (wanted, found) = (self.syntax.sort_name(sort), self.syntax.sort_name(self.syntax.sort(expr)));
+        Err(first.error(format!("expected a term of sort {wanted}, not {found}")))
     }
 
     pub fn term(&mut self) -> Result<Expr> {
@@ -66,11 +114,14 @@ impl<'a> Parser<'a, '_> {
         // For each binding: its name, and its value, or once in force the value that it hides.
         let mut bindings: Vec<(&'a str, Option<Expr>)> = Vec::new();
         loop {
+            if let Some(reason) = self.reading.step() {
+                return Err(Failure::Limit(reason));
+            }
             let mut value = match self.lexer.next()? {
                 Token::Word(word) if word.as_bytes()[0].is_ascii_digit() => self.number(word)?,
                 Token::Word(name) => self.constant(name, true)?,
                 Token::Quoted(name) => self.constant(name, false)?,
-                Token::Open => match self.start(args.len(), bindings.len())? {
+                Token::Open => match self.start(args.len(), &mut bindings)? {
                     Ok(frame) => {
                         frames.push(frame);
                         continue;
@@ -81,7 +132,10 @@ impl<'a> Parser<'a, '_> {
                     let Some(Frame::Apply(head, name, offset, start)) = frames.pop() else { continue };
                     let applied = self.apply(head, &args[start..]);
                     args.truncate(start);
-                    applied.map_err(|cause| Failure::Input(offset, format!("`{}` {cause}", excerpt(name))))?
+                    applied.map_err(|cause| match self.reading.stopped_by() {
+                        Some(reason) => Failure::Limit(reason),
+                        None => Failure::Input(offset, format!("`{}` {cause}", excerpt(name))),
+                    })?
                 }
                 token => return Err(self.lexer.unexpected(token, "a term")),
             };
@@ -97,9 +151,14 @@ impl<'a> Parser<'a, '_> {
                     }
                     Some(&mut Frame::Body(start)) => {
                         self.lexer.close()?;
-                        for (name, hidden) in bindings.drain(start..).rev() {
-                            _ = hidden.map_or(self.locals.remove(name), |hidden| self.locals.insert(name, hidden));
-                        }
+                        self.release(start, &mut bindings);
+                        frames.pop();
+                        continue;
+                    }
+                    Some(Frame::Quantified(binder)) => {
+                        value = self.quantify(binder, value)?;
+                        self.lexer.close()?;
+                        self.release(binder.start, &mut bindings);
                         frames.pop();
                         continue;
                     }
@@ -118,36 +177,52 @@ impl<'a> Parser<'a, '_> {
     fn next_binding(&mut self, start: usize, bindings: &mut [(&'a str, Option<Expr>)]) -> Result<Frame<'a>> {
         match self.lexer.next()? {
             Token::Open => Ok(Frame::Binding(self.lexer.symbol()?, start)),
-            Token::Close => {
-                let mut names: smallvec::SmallVec<[&str; 8]> =
-                    bindings[start..].iter().map(|binding| binding.0).collect();
-                names.sort_unstable();
-                if let Some(pair) = names.windows(2).find(|pair| pair[0] == pair[1]) {
-                    return Err(self.lexer.error(format!("this `let` binds `{}` twice", excerpt(pair[0]))));
-                }
-                bindings[start..]
-                    .iter_mut()
-                    .for_each(|(name, value)| *value = value.and_then(|value| self.locals.insert(name, value)));
-                Ok(Frame::Body(start))
-            }
+            Token::Close => self.put_in_force("`let`", &mut bindings[start..]).map(|()| Frame::Body(start)),
             token => Err(self.lexer.unexpected(token, "a binding")),
         }
     }
 
+    /// Gives each name its value, and keeps in its place the value that it hides.
+    fn put_in_force(&mut self, binder: &str, bindings: &mut [(&'a str, Option<Expr>)]) -> Result<()> {
+        let mut names: smallvec::SmallVec<[&str; 8]> = bindings.iter().map(|binding| binding.0).collect();
+        names.sort_unstable();
+        if let Some(pair) = names.windows(2).find(|pair| pair[0] == pair[1]) {
+            return Err(self.lexer.error(format!("this {binder} binds `{}` twice", excerpt(pair[0]))));
+        }
+        bindings.iter_mut().for_each(|(name, value)| *value = value.and_then(|value| self.locals.insert(name, value)));
+        Ok(())
+    }
+
+    /// Ends the bindings from this place on.
+    fn release(&mut self, start: usize, bindings: &mut Vec<(&'a str, Option<Expr>)>) {
+        for (name, hidden) in bindings.drain(start..).rev() {
+            _ = hidden.map_or(self.locals.remove(name), |hidden| self.locals.insert(name, hidden));
+        }
+    }
+
     /// Reads what follows a `(`: the start of a frame, or else a whole term.
-    fn start(&mut self, args: usize, bindings: usize) -> Result<std::result::Result<Frame<'a>, Expr>> {
+    fn start(
+        &mut self,
+        args: usize,
+        bindings: &mut Vec<(&'a str, Option<Expr>)>,
+    ) -> Result<std::result::Result<Frame<'a>, Expr>> {
         let name = match self.lexer.next()? {
             Token::Word("let") => {
                 self.lexer.open()?;
-                return self.next_binding(0, &mut []).map(|frame| {
-                    Ok(if let Frame::Binding(name, _) = frame {
-                        Frame::Binding(name, bindings)
-                    } else {
-                        Frame::Body(bindings)
-                    })
-                });
+                return self.next_binding(bindings.len(), bindings).map(Ok);
+            }
+            Token::Word(word @ ("forall" | "exists")) if self.names.term(word).is_none() => {
+                return self.binder(word == "forall", bindings).map(Ok);
             }
             Token::Word("!") => return Ok(Ok(Frame::Annotated)),
+            Token::Open if self.lexer.peek()? == Token::Word("as") => {
+                self.lexer.next()?;
+                let name = self.lexer.symbol()?;
+                let (head, offset) = (self.head(name)?, self.lexer.start);
+                let sort = self.sort()?;
+                self.lexer.close()?;
+                return Ok(Ok(Frame::Apply(Head::Qualified(head.into(), sort), name, offset, args)));
+            }
             Token::Word("as") => {
                 let name = self.lexer.symbol()?;
                 let (expr, sort) = (self.constant(name, false)?, self.sort()?);
@@ -188,7 +263,8 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn head(&self, name: &str) -> Result<Head> {
-        if let Some(op) = core_operator(name) {
+        let is_redefined = || self.names.lacks_arithmetic && self.names.term(name).is_some();
+        if let Some(op) = core_operator(name).filter(|_| !is_redefined()) {
             return Ok(Head::Op(op));
         }
         match (self.names.term(name), Builtin::named(name)) {
@@ -222,7 +298,17 @@ impl<'a> Parser<'a, '_> {
             }
             (Head::Op(op), _) => self.syntax.apply(op, args),
             (Head::Macro(parameters, body), _) => {
-                self.syntax.check_arguments(args, &parameters).map(|()| self.syntax.instantiate(body, args))
+                self.syntax.check_arguments(args, &parameters)?;
+                let instance = self.syntax.instantiate(body, args, &self.reading.limits);
+                instance.ok_or_else(|| self.reading.poll().map_or_else(String::new, |reason| reason.to_string()))
+            }
+            (Head::Qualified(head, sort), _) => {
+                let expr = self.apply(*head, args)?;
+                if self.syntax.sort(expr).fits(sort) {
+                    Ok(self.syntax.convert(expr, sort))
+                } else {
+                    Err("is not of this sort".into())
+                }
             }
             (Head::Divisible(divisor), _) => {
                 self.syntax.shows_integers = true;
@@ -253,6 +339,9 @@ impl<'a> Parser<'a, '_> {
         if let Some(label) = self.labels.iter().find(|label| label.0 == name) {
             return Ok(label.1);
         }
+        if let Some(element) = self.element(name) {
+            return Ok(element);
+        }
         let head = self.head(name)?;
         let applied = if matches!(head, Head::Op(Op::And | Op::Or)) {
             Err("needs arguments".into())
@@ -268,6 +357,9 @@ impl<'a> Parser<'a, '_> {
             if self.lexer.keyword()? == "named" {
                 let label = self.lexer.symbol()?;
                 self.names.check_fresh(label).map_err(|cause| self.lexer.error(cause))?;
+                if self.quantifiers_open > 0 && self.syntax.has_variable(term) {
+                    return Err(self.lexer.error("a label may not name a term with a bound variable"));
+                }
                 if self.syntax.has_parameter(term) || self.labels.iter().any(|other| other.0 == label) {
                     return Err(self.lexer.error("a label must be new, and may not name a term with a parameter"));
                 }
@@ -280,48 +372,76 @@ impl<'a> Parser<'a, '_> {
     }
 
     pub fn sort(&mut self) -> Result<Sort> {
-        let mut lexer = self.lexer.clone();
-        let sort = self.sort_in(&mut lexer, &[], &mut MAX_SORT_PARTS.clone());
-        self.lexer = lexer;
-        sort
+        let steps = sorts::read(&mut self.lexer, self.names, &[])?;
+        sorts::evaluate(steps, self.names, self.syntax).ok_or_else(|| self.lexer.error("this sort is too large"))
     }
 
-    /// Reads a sort from `lexer`, in which `parameters` stand for sorts.
-    pub fn sort_in(&mut self, lexer: &mut Lexer<'_>, parameters: &[(&str, Sort)], fuel: &mut usize) -> Result<Sort> {
-        let is_applied = lexer.peek()? == Token::Open && lexer.open().is_ok();
-        let mut name = lexer.symbol()?;
-        if name == "_" {
-            name = lexer.symbol()?;
+    /// dReal's `[low, high]`, if it comes next, as the bounds on a term. An infinite end gives none.
+    pub fn range(&mut self, term: Expr) -> Result<Vec<Expr>> {
+        let mut bounds = Vec::new();
+        if !self.syntax.sort(term).is_numeric() || self.lexer.peek()? != Token::Mark('[') {
+            return Ok(bounds);
         }
-        *fuel = fuel
-            .checked_sub(1)
-            .ok_or_else(|| lexer.error(format!("this sort has more parts than the limit of {MAX_SORT_PARTS}")))?;
-        let own =
-            parameters.iter().find(|parameter| parameter.0 == name).map(|parameter| SortMeaning::Sort(parameter.1));
-        let meaning = own
-            .or_else(|| self.names.sort(name))
-            .ok_or_else(|| lexer.error(unknown("sort", name, self.names.sort_names())))?;
-        let (at, mut args) = (lexer.clone(), Vec::new());
-        while is_applied && !lexer.closes()? {
-            args.push(self.sort_in(lexer, parameters, fuel)?);
+        for (mark, op, infinite) in [('[', Op::Ge, ["-inf", "-infinity"]), (',', Op::Le, ["inf", "infinity"])] {
+            self.lexer.expect(Token::Mark(mark), &format!("`{mark}`"))?;
+            if matches!(self.lexer.peek()?, Token::Word(word) if infinite.contains(&word.trim_start_matches('+'))) {
+                self.lexer.next()?;
+                continue;
+            }
+            let end = self.term_fitting(Sort::REAL)?;
+            bounds.push(self.syntax.formula(op, &[term, end]));
         }
-        match meaning {
-            SortMeaning::Sort(sort) if args.is_empty() => {
-                self.syntax.shows_integers |= sort == Sort::INT;
-                Ok(sort)
+        self.lexer.expect(Token::Mark(']'), "`]`").map(|()| bounds)
+    }
+
+    /// Reads the variables of a quantifier, and puts them in force.
+    fn binder(&mut self, is_universal: bool, bindings: &mut Vec<(&'a str, Option<Expr>)>) -> Result<Frame<'a>> {
+        let mut binder = Binder { is_universal, start: bindings.len(), variables: Vec::new(), bounds: Vec::new() };
+        self.lexer.open()?;
+        while binder.variables.is_empty() || !self.lexer.closes()? {
+            self.lexer.expect(Token::Open, "a variable and its sort")?;
+            let name = self.lexer.symbol()?;
+            let sort = self.sort()?;
+            let variable = self.syntax.variable(sort);
+            if self.ranges_open == MAX_NESTED_RANGES {
+                return Err(self.lexer.error(format!("ranges are nested past the limit of {MAX_NESTED_RANGES}")));
             }
-            SortMeaning::Alias(names, body) if names.len() == args.len() => {
-                let parameters: Vec<(&str, Sort)> = names.iter().map(String::as_str).zip(args).collect();
-                self.sort_in(&mut Lexer::new(&body), &parameters, fuel).map_err(|_| at.error("this sort is too large"))
-            }
-            SortMeaning::Constructor(arity) if arity == args.len() => {
-                let parts: Vec<&str> = args.iter().map(|&arg| self.syntax.sort_name(arg)).collect();
-                let text = Some(format!("({} {})", quoted(name), parts.join(" "))).filter(|text| text.len() < 10_000);
-                let text = text.ok_or_else(|| at.error("this sort is too large"))?;
-                let known = self.syntax.declared_sorts().find(|&sort| self.syntax.sort_name(sort) == text);
-                Ok(known.unwrap_or_else(|| self.syntax.declare_sort(text)))
-            }
-            _ => Err(at.error(format!("the sort `{}` does not take {} arguments", excerpt(name), args.len()))),
+            self.ranges_open += 1;
+            binder.bounds.extend(self.range(variable)?);
+            self.ranges_open -= 1;
+            binder.variables.push(variable);
+            bindings.push((name, Some(variable)));
+            self.lexer.close()?;
         }
+        self.put_in_force("quantifier", &mut bindings[binder.start..])?;
+        self.quantifiers_open += 1;
+        Ok(Frame::Quantified(binder.into()))
+    }
+
+    fn quantify(&mut self, binder: &Binder, body: Expr) -> Result<Expr> {
+        if self.syntax.sort(body) != Sort::BOOL {
+            let found = self.syntax.sort_name(self.syntax.sort(body));
+            return Err(self.lexer.error(format!("a quantifier needs a body of sort Bool, not {found}")));
+        }
+        self.quantifiers_open -= 1;
+        let op = if binder.is_universal { Op::Implies } else { Op::And };
+        let body = if binder.bounds.is_empty() {
+            body
+        } else {
+            self.syntax.formula(op, &[&binder.bounds[..], &[body]].concat())
+        };
+        Ok(if binder.is_universal {
+            self.syntax.forall(&binder.variables, body)
+        } else {
+            self.syntax.exists(&binder.variables, body)
+        })
+    }
+
+    /// An abstract value as models print it, such as `@U_0`.
+    fn element(&mut self, name: &str) -> Option<Expr> {
+        let (sort_name, index) = name.strip_prefix('@').filter(|_| self.reads_elements)?.rsplit_once('_')?;
+        let sort =
+            self.syntax.declared_sorts().find(|&sort| self.syntax.sort_name(sort).replace('|', "") == sort_name)?;
+        Some(self.syntax.make(Op::Element(index.parse().ok()?), sort, &[]))
     }
 }

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::rc::Rc;
 
 use super::lexer::{Lexer, Token};
-use super::{Interpreter, Result, string_literal};
+use super::{Interpreter, Result, diagnostics, string_literal};
 use crate::control::OptionError;
 use crate::solver::Answer;
 
@@ -82,20 +82,19 @@ impl Interpreter<'_> {
                 return Err(lexer.error("the logic is already set; use (reset) first"));
             }
             lexer.close()?;
-            self.names.linear_logic =
-                (logic == "QF_UF" || logic.ends_with("LRA") || logic.ends_with("RDL")).then(|| logic.into());
+            self.names.set_logic(Some(logic));
             self.settings.logic = Some(logic.into());
             self.syntax.shows_integers |= self.settings.has_integer_logic();
             return Ok(None);
         }
         let name = lexer.keyword()?;
-        let (mut at, has_value) =
-            (lexer.clone(), command == "set-option" || (command == "set-info" && lexer.peek()? != Token::Close));
+        let (mut at, has_value) = (lexer.clone(), command.starts_with("set-") && lexer.peek()? != Token::Close);
         let value = if has_value { lexer.expression()? } else { String::new() };
         lexer.close()?;
         at.next()?;
         match command {
             "set-info" => Ok(None),
+            "set-option" if !has_value => Ok(Some("unsupported".into())),
             "set-option" => match self.set_option(name, &value) {
                 Ok(()) => Ok(None),
                 Err(OptionError::Unknown) => Ok(Some("unsupported".into())),
@@ -146,15 +145,18 @@ impl Interpreter<'_> {
         Ok(())
     }
 
-    /// Opens an output channel. No diagnostics are ever written, so theirs is only checked.
     fn redirect(&mut self, is_regular: bool, path: &str) -> std::result::Result<(), OptionError> {
-        let opened = (path != "stdout" && (is_regular || path != "stderr")).then(|| {
-            File::options().append(true).create(true).open(if path == "stderr" { "/dev/stderr" } else { path })
-        });
-        let file =
-            opened.transpose().map_err(|error| OptionError::Value(format!("a file that can be written ({error})")))?;
-        if is_regular {
-            self.settings.channel = file.map(Rc::new);
+        let open = |path: &str| {
+            let opened = File::options().append(true).create(true).open(path);
+            opened.map_err(|error| OptionError::Value(format!("a file that can be written ({error})")))
+        };
+        match (is_regular, path) {
+            (true, "stdout") => self.settings.channel = None,
+            (true, "stderr") => self.settings.channel = Some(open("/dev/stderr")?.into()),
+            (true, _) => self.settings.channel = Some(open(path)?.into()),
+            (false, "stderr") => diagnostics::redirect(None),
+            (false, "stdout") => diagnostics::redirect(Some(Box::new(std::io::stdout()))),
+            (false, _) => diagnostics::redirect(Some(Box::new(open(path)?))),
         }
         Ok(())
     }

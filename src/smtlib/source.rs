@@ -46,7 +46,8 @@ impl<R: BufRead> Source<R> {
     }
 
     /// The text up to the end of the next command, or of a line with stray text, or of the input; and where it starts.
-    pub fn next_command(&mut self) -> io::Result<Option<(String, Position)>> {
+    /// One that is longer than `megabytes`, unless that is 0, is an error.
+    pub fn next_command(&mut self, megabytes: u64) -> io::Result<Option<(String, Position)>> {
         let (mut bytes, mut within, mut depth, mut has_stray) = (Vec::new(), Within::Code, 0usize, false);
         loop {
             let chunk = match self.input.fill_buf() {
@@ -75,6 +76,9 @@ impl<R: BufRead> Source<R> {
             let taken = end.map_or(chunk.len(), |end| end + 1);
             bytes.extend_from_slice(&chunk[..taken]);
             self.input.consume(taken);
+            if megabytes > 0 && bytes.len() as u64 >> 20 >= megabytes {
+                return Err(io::Error::other("this command alone is larger than the memory limit"));
+            }
             if end.is_some() || taken == 0 {
                 let (text, start) = (decode(bytes), self.next);
                 self.next = start.after(&text);

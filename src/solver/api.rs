@@ -1,8 +1,10 @@
 //! The public solver.
 
 use num_bigint::BigInt;
+use num_rational::BigRational;
 
-use super::{Answer, Bool, Context, Digits, Int, Real, RealValue, Session};
+use super::value::to_public;
+use super::{Answer, Bool, Context, Digits, Goal, Int, Operand, Range, Real, RealValue, Session};
 use crate::control::{Interrupter, OptionError};
 use crate::term::Term;
 
@@ -28,7 +30,7 @@ pub enum Error {
     /// `pop` was called with no scope open.
     #[error("there is no scope to pop")]
     NoScope,
-    /// The last query was not `Sat`, or the assertions have changed since.
+    /// The last query found no solution, or the assertions have changed since.
     #[error("there is no model")]
     NoModel,
     /// The last query was not `Unsat`, or the assertions have changed since.
@@ -37,9 +39,33 @@ pub enum Error {
     /// The model fixes the value, but it could not be computed with proof.
     #[error("the value could not be proved")]
     Undetermined,
+    /// The objective's scope has been popped, or it belongs to another solver.
+    #[error("there is no such objective")]
+    NoObjective,
+    /// A quantifier was given a term that is not a variable, or one variable twice.
+    #[error("a quantifier needs different variables")]
+    NotAVariable,
     /// A check of Secant's own work failed. This is a bug.
     #[error("internal error: {0}")]
     Internal(String),
+}
+
+/// Names an objective of a [`Solver`].
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct Objective {
+    place: usize,
+    goal: Goal,
+}
+
+/// What is proved about the best value of an objective.
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub enum Optimum {
+    /// Exactly this rational, which the model reaches.
+    Exact(BigRational),
+    /// There are solutions better than any number.
+    Unbounded,
+    /// It lies between these two, ends included. `None` is an infinite end.
+    Between(Option<BigRational>, Option<BigRational>),
 }
 
 /// An incremental solver for the terms of one [`Context`].
@@ -73,12 +99,55 @@ impl<'c> Solver<'c> {
         Ok(())
     }
 
+    /// Makes each query look for the least value of a term, until the scope is popped. Objectives rank in the order
+    /// given.
+    ///
+    /// ```
+    /// use secant::{Answer, Context, Optimum, Solver};
+    ///
+    /// let context = Context::new();
+    /// let mut solver = Solver::new(&context);
+    /// let x = context.real("x");
+    /// solver.assert(x.ge(0) & x.le(3))?;
+    /// let lowest = solver.minimize(x.exp() - 2 * x)?;
+    /// assert_eq!(solver.check()?, Answer::Sat);
+    /// let Optimum::Between(Some(low), Some(high)) = solver.optimum(lowest)? else { panic!("2 - ln 4 is irrational") };
+    /// assert!(low > "6137/10000".parse()? && high < "6138/10000".parse()?);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn minimize(&mut self, term: impl Operand<'c>) -> Result<Objective, Error> {
+        self.pursue(term.real(self.context), false)
+    }
+
+    /// Like [`Solver::minimize`], for the greatest value.
+    pub fn maximize(&mut self, term: impl Operand<'c>) -> Result<Objective, Error> {
+        self.pursue(term.real(self.context), true)
+    }
+
+    fn pursue(&mut self, term: Real<'c>, is_maximum: bool) -> Result<Objective, Error> {
+        let goal = Goal { term: self.context.expr(term.into())?, is_maximum };
+        let place = self.session.goals().len();
+        self.session.pursue(goal);
+        Ok(Objective { place, goal })
+    }
+
+    /// After `Sat` or `Unknown`: what is proved about an objective. If a query stopped after it had found a solution,
+    /// the values of the best one can be read too.
+    pub fn optimum(&self, objective: Objective) -> Result<Optimum, Error> {
+        self.session.goals().nth(objective.place).filter(|&goal| goal == objective.goal).ok_or(Error::NoObjective)?;
+        Ok(match &self.session.ranges().ok_or(Error::NoModel)?[objective.place] {
+            Range::Exact(value) => Optimum::Exact(to_public(value)),
+            Range::Unbounded => Optimum::Unbounded,
+            Range::Between(low, high) => Optimum::Between(low.as_ref().map(to_public), high.as_ref().map(to_public)),
+        })
+    }
+
     /// Opens a scope.
     pub fn push(&mut self) {
         self.session.push(1);
     }
 
-    /// Closes the innermost scope and drops its assertions. Terms stay valid.
+    /// Closes the innermost scope and drops its assertions and objectives. Terms stay valid.
     pub fn pop(&mut self) -> Result<(), Error> {
         (self.session.level() > 0).then(|| self.session.pop(1, usize::MAX)).ok_or(Error::NoScope)
     }
@@ -97,13 +166,13 @@ impl<'c> Solver<'c> {
 
     /// After `Unsat`: the places, among the assumptions, of some that contradict the assertions.
     pub fn core(&self) -> Result<Vec<usize>, Error> {
-        self.session.core().map(|(_, assumed)| assumed.to_vec()).ok_or(Error::NoCore)
+        self.session.core().map(|core| core.assumed.clone()).ok_or(Error::NoCore)
     }
 
     fn evaluate(&mut self, term: super::Term<'c>) -> Result<Term, Error> {
         let expr = self.context.expr(term)?;
-        self.session.model().ok_or(Error::NoModel)?;
-        self.session.evaluate(&self.context.syntax(), expr).ok_or(Error::Undetermined)
+        self.session.has_model().then_some(()).ok_or(Error::NoModel)?;
+        self.session.evaluate(&mut self.context.syntax(), expr).ok_or(Error::Undetermined)
     }
 
     /// After `Sat`: whether a formula holds in the model.
@@ -122,7 +191,7 @@ impl<'c> Solver<'c> {
     /// After `Sat`: the value of a term. An enclosure is at most 2^-`bits` wide.
     pub fn value(&mut self, term: Real<'c>, bits: u16) -> Result<RealValue, Error> {
         let value = self.evaluate(term.into())?;
-        Digits(&mut self.session.model().ok_or(Error::NoModel)?.point)
+        Digits(&mut self.session.solution().ok_or(Error::NoModel)?.model.point)
             .value(value, bits.into())
             .ok_or(Error::Undetermined)
     }

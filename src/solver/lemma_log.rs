@@ -96,7 +96,7 @@ fn write_query(log: &mut impl Write, printer: &Printer<'_>, records: &[Record]) 
                 )?;
                 continue;
             }
-            Kind::Call(head @ (Head::Declared(_) | Head::DeclaredWhole(_))) => {
+            Kind::Call(head @ (Head::Declared(_) | Head::DeclaredWhole(_) | Head::Fresh(_) | Head::FreshWhole(_))) => {
                 let signature = format!(
                     "({}) {}",
                     terms.args(term).iter().map(|&arg| sort(arg)).collect::<Vec<_>>().join(" "),

@@ -1,19 +1,29 @@
-//! Scopes, assumptions, cores and models, and the public API over them.
+//! Scopes, assumptions, cores, models, objectives and quantifiers, and the public API over them.
 
 mod api;
+mod cores;
 mod cubes;
-mod engine;
+mod ground;
 mod integers;
+mod job;
 mod lemma_log;
+mod optimize;
 mod portfolio;
+mod quantifiers;
+mod query;
+mod run;
 mod session;
+mod solution;
 mod terms;
 mod value;
 
-pub use api::{Error, Solver};
+pub use api::{Error, Objective, Optimum, Solver};
 pub use cubes::split;
 pub use integers::{Int, IntOperand};
 pub use lemma_log::{Curve, Trace};
-pub use session::{Answer, Session};
+pub use optimize::Range;
+pub use query::{Answer, Goal};
+pub use session::Session;
+pub use solution::Solution;
 pub use terms::{Bool, Context, Element, Function, Operand, Real, Sort, Term};
 pub use value::{Digits, RealValue};

@@ -1,22 +1,26 @@
-//! Several engines on threads. Each has its own settings; from four jobs on, half of them share out cubes.
+//! Several jobs on threads. Each has its own settings; from four jobs on, half of them share out cubes.
 
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 
-use super::engine::{Engine, Query, Verdict};
+use super::cubes::split;
+use super::job::Job;
+use super::query::{Core, Query, Verdict};
 use crate::control::{Interrupter, Limits, Options, Reason, Refine};
 use crate::sat::Exchange;
 use crate::term::{Expr, Syntax};
+use crate::witness::Model;
 
-/// An engine for each job. Those that never work on cubes share what they learn.
-pub fn engines(options: &Options, keeps_records: bool) -> Vec<Engine> {
-    let (jobs, exchange) = (options.jobs as usize, Exchange::default());
-    let engine = |job| {
-        let mut engine = Engine::new(&variant(options, job), keeps_records);
-        engine.exchange = (jobs > 1 && job < jobs - cube_jobs(jobs)).then(|| exchange.clone());
-        engine
+/// The jobs that the options ask for. Those that never work on cubes share what they learn.
+pub fn jobs(options: &Options, keeps_records: bool) -> Vec<Job> {
+    let count = options.jobs as usize;
+    let exchange = Exchange::default();
+    let job = |place| {
+        let mut job = Job::new(&variant(options, place), keeps_records);
+        job.exchange = (count > 1 && place < count - cube_jobs(count)).then(|| exchange.clone());
+        job
     };
-    (0..jobs).map(engine).collect()
+    (0..count).map(job).collect()
 }
 
 /// The settings of a job. The first keeps the user's.
@@ -44,34 +48,43 @@ fn cube_jobs(jobs: usize) -> usize {
     if jobs < 4 { 0 } else { jobs / 2 }
 }
 
-pub fn cubes(syntax: &mut Syntax, formulas: &[Expr], jobs: usize) -> Vec<Vec<Expr>> {
-    if cube_jobs(jobs) == 0 { Vec::new() } else { super::split(syntax, formulas, 4 * cube_jobs(jobs)) }
-}
-
-/// The first proved verdict, and the engine that gave it.
-pub fn race(engines: &mut [Engine], query: Query<'_>, cubes: &[Vec<Expr>], limits: &mut Limits) -> (Verdict, usize) {
-    if let [engine] = engines {
-        return (engine.check(query, limits), 0);
+/// The first proved verdict, and the job that gave it.
+pub fn race(
+    jobs: &mut [Job],
+    syntax: &mut Syntax,
+    query: Query<'_>,
+    limits: &mut Limits,
+) -> (Verdict<Box<Model>>, usize) {
+    if let [job] = jobs {
+        return (job.check(syntax, query, limits), 0);
     }
-    let (finish, result, shared) = (Interrupter::default(), Mutex::new(None), Cubes::default());
-    let whole_jobs = engines.len() - if cubes.len() > 1 { cube_jobs(engines.len()) } else { 0 };
+    let cube_jobs = cube_jobs(jobs.len());
+    let list = if cube_jobs == 0 { Vec::new() } else { split(syntax, &query.formulas(), 4 * cube_jobs) };
+    let whole_jobs = jobs.len() - if list.len() > 1 { cube_jobs } else { 0 };
+    let cubes = Cubes { list, ..Cubes::default() };
+    let finish = Interrupter::default();
+    let result = Mutex::new(None);
+    let most_work = AtomicU64::new(limits.work());
     std::thread::scope(|scope| {
-        for (job, engine) in engines.iter_mut().enumerate() {
-            let (mut limits, finish, result, shared) = (limits.or_when(&finish), &finish, &result, &shared);
+        for (place, job) in jobs.iter_mut().enumerate() {
+            let mut limits = limits.or_when(&finish);
+            let (syntax, finish, result, cubes, most_work) = (&*syntax, &finish, &result, &cubes, &most_work);
             scope.spawn(move || {
                 let guard = StopOnPanic(finish);
-                let verdict = if job < whole_jobs {
-                    engine.check(query, &mut limits)
+                let verdict = if place < whole_jobs {
+                    job.check(syntax, query, &mut limits)
                 } else {
-                    shared.work(engine, query, cubes, &mut limits)
+                    cubes.work(job, syntax, query, &mut limits)
                 };
+                most_work.fetch_max(limits.work(), Ordering::Relaxed);
                 if !matches!(verdict, Verdict::Unknown(_)) {
-                    result.lock().unwrap_or_else(|poisoned| poisoned.into_inner()).get_or_insert((verdict, job));
+                    result.lock().unwrap_or_else(|poisoned| poisoned.into_inner()).get_or_insert((verdict, place));
                     guard.0.interrupt();
                 }
             });
         }
     });
+    limits.spend((most_work.into_inner() - limits.work()) as usize);
     let unknown = || (Verdict::Unknown(limits.reached().unwrap_or(Reason::Incomplete)), 0);
     result.into_inner().ok().flatten().unwrap_or_else(unknown)
 }
@@ -89,30 +102,31 @@ impl Drop for StopOnPanic<'_> {
 
 #[derive(Default)]
 struct Cubes {
+    list: Vec<Vec<Expr>>,
     next: AtomicUsize,
     /// How many are refuted, and the union of their cores.
-    refuted: Mutex<(usize, Vec<usize>, Vec<usize>)>,
+    refuted: Mutex<(usize, Core)>,
 }
 
 impl Cubes {
     /// Takes cubes until one is satisfiable or none is left. The job that refutes the last one answers `unsat`.
-    fn work(&self, engine: &mut Engine, query: Query<'_>, cubes: &[Vec<Expr>], limits: &mut Limits) -> Verdict {
-        while let Some(cube) = cubes.get(self.next.fetch_add(1, Ordering::Relaxed)) {
-            match engine.check(Query { assumptions: &[query.assumptions, cube].concat(), ..query }, limits) {
+    fn work(&self, job: &mut Job, syntax: &Syntax, query: Query<'_>, limits: &mut Limits) -> Verdict<Box<Model>> {
+        while let Some(cube) = self.list.get(self.next.fetch_add(1, Ordering::Relaxed)) {
+            match job.check(syntax, Query { assumptions: &[query.assumptions, cube].concat(), ..query }, limits) {
                 Verdict::Unknown(_) => {}
                 Verdict::Sat(model) => return Verdict::Sat(model),
-                Verdict::Unsat(tracked, assumed) => {
+                Verdict::Unsat(core) => {
                     let Ok(mut refuted) = self.refuted.lock() else { break };
-                    let (count, all_tracked, all_assumed) = &mut *refuted;
+                    let (count, union) = &mut *refuted;
                     *count += 1;
-                    for (all, new) in [(&mut *all_tracked, tracked), (&mut *all_assumed, assumed)] {
+                    for (all, new) in [(&mut union.tracked, core.tracked), (&mut union.assumed, core.assumed)] {
                         all.extend(new);
                         all.sort_unstable();
                         all.dedup();
                     }
-                    all_assumed.retain(|&place| place < query.assumptions.len());
-                    if *count == cubes.len() {
-                        return Verdict::Unsat(all_tracked.clone(), all_assumed.clone());
+                    union.assumed.retain(|&place| place < query.assumptions.len());
+                    if *count == self.list.len() {
+                        return Verdict::Unsat(union.clone());
                     }
                 }
             }

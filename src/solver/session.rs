@@ -1,46 +1,58 @@
 //! The assertion stack and the answer to the last query: what the SMT-LIB front end and the Rust API share.
 
-use super::engine::{Engine, Query, Verdict};
+use super::cores;
+use super::ground::{Found, Ground};
 use super::lemma_log::Trace;
-use super::portfolio;
+use super::optimize::{self, Range};
+use super::quantifiers::{self, Problem};
+use super::query::{Answer, Assertion, Checked, Core, Goal, Query, Verdict};
+use super::run::Run;
+use super::solution::Solution;
 use crate::control::{Interrupter, Limits, OptionError, Options, Reason, Stats};
-use crate::term::{Expr, Printer, Syntax, Term};
-use crate::witness::Model;
-
-/// The result of a query.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Answer {
-    /// The formulas have a real solution.
-    Sat,
-    /// They have none.
-    Unsat,
-    /// Neither was proved.
-    Unknown(Reason),
-}
-
-pub struct Assertion {
-    pub expr: Expr,
-    /// The number of open scopes.
-    pub level: usize,
-    /// Whether a core says if it is needed.
-    pub is_tracked: bool,
-}
+use crate::term::{Expr, Syntax, Term};
 
 #[derive(Default)]
 pub struct Session {
     options: Options,
     assertions: Vec<Assertion>,
+    /// Each with the number of scopes that were open.
+    goals: Vec<(Goal, usize)>,
     level: usize,
-    /// One for each job, made on demand.
-    engines: Vec<Engine>,
-    /// The last verdict, and the engine that gave it, until the stack changes.
-    last: Option<(Verdict, usize)>,
-    /// The last answer is another process's `sat`, for which there is no model here.
-    is_sat_elsewhere: bool,
-    /// The statistics of the engines that are gone, and of the session itself.
+    ground: Ground,
+    /// Until the stack changes.
+    last: Option<Outcome>,
+    /// The limit that last kept something from being read.
+    pub reading_stopped_by: Option<Reason>,
+    /// The statistics of the searches that are gone, and of the session itself.
     pub stats: Stats,
     pub interrupter: Interrupter,
     pub trace: Option<Trace>,
+}
+
+/// All that is known after a query.
+struct Outcome {
+    answer: Answer,
+    core: Option<Core>,
+    model: Option<Found>,
+    /// The model is only a point that came close.
+    is_guess: bool,
+    /// One for each objective.
+    ranges: Vec<Range>,
+}
+
+impl Outcome {
+    fn bare(answer: Answer) -> Outcome {
+        Outcome { answer, core: None, model: None, is_guess: false, ranges: Vec::new() }
+    }
+
+    fn new(verdict: Verdict<Found>) -> Outcome {
+        let outcome = Outcome::bare(verdict.answer());
+        match verdict {
+            Verdict::Sat(found) => Outcome { model: Some(found), ..outcome },
+            Verdict::Unsat(core) => Outcome { core: Some(core), ..outcome },
+            Verdict::Unknown(_) => outcome,
+        }
+    }
 }
 
 impl Session {
@@ -55,20 +67,21 @@ impl Session {
 
     pub fn set_options(&mut self, options: Options) {
         let old = std::mem::replace(&mut self.options, options);
-        // Limits and checks are read at each query; the rest shapes the engines, which a model still needs.
-        let Options { timeout, memory_limit, work_limit, check_models, minimize_cores, .. } = self.options;
-        if self.options != (Options { timeout, memory_limit, work_limit, check_models, minimize_cores, ..old }) {
-            self.drop_engines();
+        if self.options.domain != old.domain {
+            self.last = None;
         }
-    }
-
-    fn drop_engines(&mut self) {
-        self.last = None;
-        self.engines.drain(..).for_each(|engine| self.stats.absorb(&engine.stats()));
+        // These are read at each query; the rest shapes the searches.
+        let Options { timeout, memory_limit, work_limit, check_models, minimize_cores, gap, .. } = self.options;
+        let reshaped = Options { timeout, memory_limit, work_limit, check_models, minimize_cores, gap, ..old };
+        self.ground.is_outdated |= self.options != reshaped;
     }
 
     pub fn assertions(&self) -> &[Assertion] {
         &self.assertions
+    }
+
+    pub fn goals(&self) -> impl ExactSizeIterator<Item = Goal> {
+        self.goals.iter().map(|goal| goal.0)
     }
 
     pub fn level(&self) -> usize {
@@ -78,6 +91,12 @@ impl Session {
     pub fn assert(&mut self, expr: Expr, is_tracked: bool) {
         self.last = None;
         self.assertions.push(Assertion { expr, level: self.level, is_tracked });
+    }
+
+    /// Adds an objective, which ranks after those before it.
+    pub fn pursue(&mut self, goal: Goal) {
+        self.last = None;
+        self.goals.push((goal, self.level));
     }
 
     pub fn push(&mut self, scopes: usize) {
@@ -90,134 +109,171 @@ impl Session {
         self.last = None;
         self.level -= scopes;
         while self.assertions.pop_if(|assertion| assertion.level > self.level).is_some() {}
-        self.engines.iter_mut().for_each(|engine| engine.pop(self.level, self.assertions.len(), expressions));
+        while self.goals.pop_if(|goal| goal.1 > self.level).is_some() {}
+        self.ground.pop(self.level, self.assertions.len(), expressions);
     }
 
-    /// Drops all assertions and scopes.
+    /// Drops all assertions, objectives and scopes.
     pub fn clear(&mut self) {
-        self.drop_engines();
-        (self.assertions, self.level) = (Vec::new(), 0);
+        self.last = None;
+        self.ground.retire(&mut self.stats);
+        self.assertions.clear();
+        self.goals.clear();
+        self.level = 0;
     }
 
     pub fn all_stats(&self) -> Stats {
         let mut stats = self.stats.clone();
-        self.engines.iter().for_each(|engine| stats.absorb(&engine.stats()));
+        self.ground.add_stats_to(&mut stats);
         stats
     }
 
-    /// Decides the assertions together with `assumptions`. Fails only on an internal error.
-    pub fn check(&mut self, syntax: &mut Syntax, assumptions: &[Expr]) -> Result<Answer, String> {
-        let mut limits = Limits::new(&self.options, &self.interrupter);
-        self.last = None;
-        self.stats.queries += 1;
-        if self.engines.iter().any(Engine::is_spent) {
-            self.drop_engines();
-            self.stats.rebuilds += 1;
-        }
-        if self.engines.is_empty() {
-            self.engines = portfolio::engines(&self.options, self.trace.is_some());
-        }
-        let formulas: Vec<Expr> = self.assertions.iter().map(|a| a.expr).chain(assumptions.iter().copied()).collect();
-        let cubes = portfolio::cubes(syntax, &formulas, self.engines.len());
-        let query = Query { syntax, assertions: &self.assertions, assumptions, without: &[] };
-        let (mut verdict, winner) = portfolio::race(&mut self.engines, query, &cubes, &mut limits);
-        let engine = &mut self.engines[winner];
-        match &mut verdict {
-            Verdict::Sat(model) if self.options.check_models || cfg!(debug_assertions) => {
-                engine.recheck(query, model)?
-            }
-            Verdict::Unsat(tracked, assumed) if self.options.minimize_cores => {
-                minimize(engine, query, tracked, assumed, &mut limits)
-            }
-            Verdict::Unknown(_) => report_best_attempt(engine, syntax),
-            _ => {}
-        }
-        if let Some(trace) = &mut self.trace {
-            self.engines
-                .iter_mut()
-                .try_for_each(|engine| trace.take(&mut engine.search, syntax))
-                .map_err(|e| format!("cannot write the lemma log: {e}"))?;
-        }
-        self.interrupter.clear();
-        (self.last, self.is_sat_elsewhere) = (Some((verdict, winner)), false);
-        Ok(self.answer().unwrap_or(Answer::Unknown(Reason::Incomplete)))
+    /// The assertions, the assumptions and the objectives.
+    pub fn expressions(&self, assumptions: &[Expr]) -> impl Iterator<Item = Expr> {
+        let asserted = self.assertions.iter().map(|assertion| assertion.expr);
+        asserted.chain(assumptions.iter().copied()).chain(self.goals().map(|goal| goal.term))
     }
 
-    /// Takes another process's answer to a query with this many assumptions. Its core is everything.
-    pub fn adopt(&mut self, answer: Answer, assumptions: usize) {
-        let tracked = (0..self.assertions.len()).filter(|&place| self.assertions[place].is_tracked);
-        let verdict = match answer {
-            Answer::Unsat => Verdict::Unsat(tracked.collect(), (0..assumptions).collect()),
-            Answer::Unknown(reason) => Verdict::Unknown(reason),
-            Answer::Sat => Verdict::Unknown(Reason::Incomplete),
+    /// Whether a query with these assumptions is a single search, with no objective and no quantifier.
+    pub fn is_ground(&self, syntax: &Syntax, assumptions: &[Expr]) -> bool {
+        self.goals.is_empty() && !self.expressions(assumptions).any(|expr| syntax.has_quantifier(expr))
+    }
+
+    /// The limit that kept a part of this query from being read, if one did.
+    pub fn unread(&self, syntax: &Syntax, assumptions: &[Expr]) -> Option<Reason> {
+        self.reading_stopped_by.filter(|_| self.expressions(assumptions).any(|expr| syntax.has_unread(expr)))
+    }
+
+    /// Decides the assertions together with `assumptions`, and optimizes the objectives.
+    pub fn check(&mut self, syntax: &mut Syntax, assumptions: &[Expr]) -> Checked<Answer> {
+        self.last = None;
+        self.stats.queries += 1;
+        let unread = self.unread(syntax, assumptions);
+        let is_ground = self.is_ground(syntax, assumptions);
+        let goals: Vec<Goal> = self.goals().collect();
+        let limits = Limits::new(&self.options, &self.interrupter);
+        let mut run =
+            Run { syntax, options: &self.options, limits, stats: &mut self.stats, trace: self.trace.as_mut() };
+        let query = Query { assertions: &self.assertions, assumptions, without: &[] };
+        let outcome = match unread {
+            None if is_ground => by_search(&mut self.ground, &mut run, query),
+            None => {
+                self.ground.retire(run.stats);
+                by_loops(&mut run, query, &goals)
+            }
+            Some(reason) => {
+                self.ground.retire(run.stats);
+                Ok(Outcome { ranges: vec![Range::default(); goals.len()], ..Outcome::bare(Answer::Unknown(reason)) })
+            }
         };
         self.interrupter.clear();
+        Ok(self.last.insert(outcome?).answer)
+    }
+
+    /// Takes another process's answer to a query. Its core is everything, and there is no model here.
+    pub fn adopt(&mut self, answer: Answer, assumptions: &[Expr]) {
+        let query = Query { assertions: &self.assertions, assumptions, without: &[] };
+        self.interrupter.clear();
         self.stats.queries += 1;
-        (self.last, self.is_sat_elsewhere) = (Some((verdict, 0)), answer == Answer::Sat);
+        self.last =
+            Some(Outcome { core: (answer == Answer::Unsat).then(|| query.whole_core()), ..Outcome::bare(answer) });
     }
 
     /// The answer to the last query, unless the stack has changed since.
     pub fn answer(&self) -> Option<Answer> {
-        self.last.as_ref().map(|(verdict, _)| match verdict {
-            _ if self.is_sat_elsewhere => Answer::Sat,
-            Verdict::Sat(_) => Answer::Sat,
-            Verdict::Unsat(..) => Answer::Unsat,
-            Verdict::Unknown(reason) => Answer::Unknown(*reason),
-        })
+        self.last.as_ref().map(|outcome| outcome.answer)
     }
 
-    /// After `unsat`: the places of the tracked assertions and of the assumptions that are needed for it.
-    pub fn core(&self) -> Option<(&[usize], &[usize])> {
-        if let Some((Verdict::Unsat(tracked, assumed), _)) = &self.last { Some((tracked, assumed)) } else { None }
+    pub fn core(&self) -> Option<&Core> {
+        self.last.as_ref()?.core.as_ref()
     }
 
-    pub fn model(&mut self) -> Option<&mut Model> {
-        if let Some((Verdict::Sat(model), _)) = &mut self.last { Some(model) } else { None }
+    /// Unless the answer was `unsat`: what is known of each objective's optimum.
+    pub fn ranges(&self) -> Option<&[Range]> {
+        self.last.as_ref().filter(|outcome| outcome.answer != Answer::Unsat).map(|outcome| &outcome.ranges[..])
     }
 
-    /// After `sat`: the value of an expression in the model's store, if it can be proved.
-    pub fn evaluate(&mut self, syntax: &Syntax, expr: Expr) -> Option<Term> {
-        let Some((Verdict::Sat(model), winner)) = &mut self.last else { return None };
-        self.engines[*winner].evaluate(syntax, model, expr, &Limits::default())
+    /// Whether there is a model that is proved to satisfy the assertions. An optimization that stopped may leave one.
+    pub fn has_model(&self) -> bool {
+        self.last.as_ref().is_some_and(|outcome| outcome.model.is_some() && !outcome.is_guess)
+    }
+
+    /// The model; after `unknown` with none, the point that came closest.
+    pub fn solution(&mut self) -> Option<&mut Solution> {
+        let outcome = self.last.as_mut()?;
+        let solution = match outcome.model.take() {
+            Some(found) => self.ground.solution(found),
+            None if matches!(outcome.answer, Answer::Unknown(_)) => {
+                outcome.is_guess = true;
+                self.ground.best_guess().into()
+            }
+            None => return None,
+        };
+        if let Found::Apart(solution) = outcome.model.insert(Found::Apart(solution)) { Some(solution) } else { None }
+    }
+
+    /// The value of an expression, as a term of the solution's point, if it can be proved.
+    pub fn evaluate(&mut self, syntax: &mut Syntax, expr: Expr) -> Option<Term> {
+        let solution = self.solution().filter(|_| !syntax.has_unread(expr))?;
+        if !syntax.has_quantifier(expr) {
+            return solution.value(syntax, expr);
+        }
+        let Some(Found::Apart(solution)) = &mut self.last.as_mut()?.model else { return None };
+        let mark = syntax.mark();
+        let limits = Limits::new(&self.options, &self.interrupter);
+        let mut run = Run { syntax, options: &self.options, limits, stats: &mut self.stats, trace: None };
+        let decided = quantifiers::decide_in(&mut run, solution, expr).ok().flatten();
+        let value = decided.and_then(|expr| solution.value(syntax, expr));
+        solution.truncate(mark.nodes);
+        syntax.truncate(mark);
+        value
     }
 }
 
-/// Drops each member of a core in turn, if the rest is still proved unsatisfiable within the limits.
-fn minimize(
-    engine: &mut Engine,
-    query: Query<'_>,
-    tracked: &mut Vec<usize>,
-    assumed: &mut Vec<usize>,
-    limits: &mut Limits,
-) {
-    let members: Vec<(bool, usize)> =
-        tracked.iter().map(|&place| (true, place)).chain(assumed.iter().map(|&place| (false, place))).collect();
-    for (is_assertion, member) in members {
-        if !(if is_assertion { &*tracked } else { &*assumed }).contains(&member) {
-            continue;
+fn by_search(ground: &mut Ground, run: &mut Run<'_>, query: Query<'_>) -> Checked<Outcome> {
+    let verdict = match ground.check(run, query)? {
+        Verdict::Unsat(core) if run.options.minimize_cores => {
+            Verdict::Unsat(cores::minimize(query, core, |smaller| Ok(core_of(ground.check(run, smaller)?)))?)
         }
-        let is_out = |&place: &usize| {
-            query.assertions[place].is_tracked && (!tracked.contains(&place) || (is_assertion && place == member))
-        };
-        let without: Vec<usize> = (0..query.assertions.len()).filter(is_out).collect();
-        let kept: Vec<usize> = assumed.iter().copied().filter(|&place| is_assertion || place != member).collect();
-        let assumptions: Vec<Expr> = kept.iter().map(|&place| query.assumptions[place]).collect();
-        if let Verdict::Unsat(fewer, needed) =
-            engine.check(Query { assumptions: &assumptions, without: &without, ..query }, limits)
-        {
-            (*tracked, *assumed) = (fewer, needed.into_iter().map(|place| kept[place]).collect());
+        Verdict::Unknown(reason) => {
+            ground.report_best_guess(run);
+            Verdict::Unknown(reason)
         }
-    }
+        verdict => verdict,
+    };
+    Ok(Outcome::new(verdict))
 }
 
-fn report_best_attempt(engine: &Engine, syntax: &Syntax) {
-    if let Some(attempt) = engine.search.best_attempt().filter(|_| log::log_enabled!(log::Level::Info)) {
-        let text = |term| {
-            Printer { terms: engine.search.terms(), syntax }.text(term, 2000).unwrap_or_else(|| "(a long term)".into())
-        };
-        let values: Vec<String> =
-            attempt.values.iter().take(50).map(|&(term, value)| format!("{} = {value:e}", text(term))).collect();
-        log::info!("best point found: {}", values.join(", "));
-        log::info!("not proved there (total violation {:.3e}): {}", attempt.violation, text(attempt.literal));
+/// Answers a query with objectives or quantifiers. The expressions made on the way are dropped again.
+fn by_loops(run: &mut Run<'_>, query: Query<'_>, goals: &[Goal]) -> Checked<Outcome> {
+    let mark = run.syntax.mark();
+    let mut problem = Problem::new(run, query.assertions);
+    let mut outcome = optimize_in(&mut problem, run, query, goals);
+    problem.finish(run);
+    if let Ok(Outcome { model: Some(Found::Apart(solution)), .. }) = &mut outcome {
+        solution.truncate(mark.nodes);
     }
+    run.syntax.truncate(mark);
+    outcome
+}
+
+fn optimize_in(problem: &mut Problem, run: &mut Run<'_>, query: Query<'_>, goals: &[Goal]) -> Checked<Outcome> {
+    let costs = optimize::costs(problem, run, goals);
+    let mut ranges = vec![Range::default(); goals.len()];
+    let outcome = match problem.check(run, query.assumptions, &[])? {
+        Verdict::Sat(mut best) => {
+            let stopped = optimize::in_order(problem, run, query.assumptions, &costs, &mut best, &mut ranges)?;
+            Outcome { model: Some(Found::Apart(best)), ..Outcome::bare(stopped.map_or(Answer::Sat, Answer::Unknown)) }
+        }
+        Verdict::Unsat(core) if run.options.minimize_cores => {
+            let refute = |smaller: Query<'_>| Ok(core_of(problem.check(run, smaller.assumptions, smaller.without)?));
+            Outcome::new(Verdict::Unsat(cores::minimize(query, core, refute)?))
+        }
+        verdict => Outcome::new(verdict.map(Found::Apart)),
+    };
+    Ok(Outcome { ranges, ..outcome })
+}
+
+fn core_of<M>(verdict: Verdict<M>) -> Option<Core> {
+    if let Verdict::Unsat(core) = verdict { Some(core) } else { None }
 }

@@ -1,6 +1,7 @@
 //! The public terms: small handles into a [`Context`], built with operators and methods.
 
 use std::cell::{RefCell, RefMut};
+use std::collections::BTreeSet;
 use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Not, Sub};
 
 use num_rational::BigRational;
@@ -27,6 +28,7 @@ pub(super) enum Fault {
     Foreign,
     Sort,
     Limit,
+    Variable,
 }
 
 /// A real term.
@@ -68,6 +70,7 @@ impl Context {
             Fault::Foreign => Error::ForeignTerm,
             Fault::Sort => Error::WrongSort,
             Fault::Limit => Error::BadNumber,
+            Fault::Variable => Error::NotAVariable,
         })
     }
 
@@ -118,6 +121,42 @@ impl Context {
     /// The disjunction; false if there is no formula.
     pub fn any<'c>(&'c self, formulas: impl IntoIterator<Item = Bool<'c>>) -> Bool<'c> {
         !self.all(formulas.into_iter().map(Not::not))
+    }
+
+    /// That `body` holds for all values of `variables`. Outside the result they stay the variables that they were.
+    ///
+    /// ```
+    /// use secant::{Answer, Context, Solver};
+    ///
+    /// let context = Context::new();
+    /// let mut solver = Solver::new(&context);
+    /// let (b, x) = (context.real("b"), context.real("x"));
+    /// solver.assert(context.forall(&[x.into()], (x * x + b * x + 1).gt(0)))?;
+    /// assert_eq!(solver.check_assuming(&[b.gt(1)])?, Answer::Sat);
+    /// assert_eq!(solver.check_assuming(&[b.gt(2)])?, Answer::Unsat);
+    /// # Ok::<(), secant::Error>(())
+    /// ```
+    pub fn forall<'c>(&'c self, variables: &[Term<'c>], body: Bool<'c>) -> Bool<'c> {
+        Bool(Handle { context: self, expr: self.bind(variables, body) })
+    }
+
+    /// That `body` holds for some values of `variables`.
+    pub fn exists<'c>(&'c self, variables: &[Term<'c>], body: Bool<'c>) -> Bool<'c> {
+        !self.forall(variables, !body)
+    }
+
+    fn bind(&self, variables: &[Term<'_>], body: Bool<'_>) -> Result<Expr, Fault> {
+        let constants = variables.iter().map(|variable| self.own(variable.0)).collect::<Result<Vec<_>, _>>()?;
+        let body = self.own(body.0)?;
+        let mut syntax = self.syntax();
+        let different: BTreeSet<Expr> = constants.iter().copied().filter(|&expr| syntax.is_constant(expr)).collect();
+        if different.len() < constants.len() {
+            return Err(Fault::Variable);
+        }
+        let sorts: Vec<term::Sort> = constants.iter().map(|&constant| syntax.sort(constant)).collect();
+        let bound: Vec<Expr> = sorts.into_iter().map(|sort| syntax.variable(sort)).collect();
+        let body = syntax.replace(body, constants.into_iter().zip(bound.iter().copied()));
+        Ok(syntax.forall(&bound, body))
     }
 
     /// The sort of the reals.

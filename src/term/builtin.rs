@@ -83,6 +83,15 @@ impl Builtin {
         matches!(self, Builtin::Quotient | Builtin::Mod | Builtin::ToInt | Builtin::IsInt)
     }
 
+    /// Whether it is defined everywhere.
+    pub fn is_total(self) -> bool {
+        use Builtin::*;
+        matches!(
+            self,
+            Pi | Abs | Min | Max | Exp | Sin | Cos | Arctan | Arccot | Sinh | Cosh | Tanh | ToInt | IsInt | ToReal
+        )
+    }
+
     /// Whether a linear logic has it.
     pub fn is_elementary(self) -> bool {
         self.is_about_integers()

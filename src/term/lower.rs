@@ -4,16 +4,28 @@
 //! costs linear time.
 
 use super::{Builtin, Expr, Head, Linear, Op, Sort, Syntax, Term, Terms};
-use crate::control::DomainRule;
+use crate::control::{DomainRule, Limits};
 use crate::function::Cmp;
 use crate::number::Rat;
 
 #[derive(Clone, Copy)]
 struct Lowered {
     term: Term,
-    /// The bounds that fix each floor inside; under the restricted rule, also that every application is in its domain.
+    /// Under the restricted rule, that every application inside has its arguments in the domain.
     guard: Term,
+    /// What fixes each floor inside. It holds in every model.
+    bounds: Term,
 }
+
+/// What the parts of an expression add to the formula that it stands in.
+#[derive(Default)]
+struct Conditions {
+    guards: Vec<Term>,
+    bounds: Vec<Term>,
+}
+
+/// The limits are polled once in this many steps.
+const POLL_PERIOD: usize = 64;
 
 pub struct Lowering {
     rule: DomainRule,
@@ -36,15 +48,25 @@ impl Lowering {
     /// The formula that asserting `expr` means.
     pub fn assertion(&mut self, syntax: &Syntax, terms: &mut Terms, expr: Expr) -> Term {
         let term = self.term(syntax, terms, expr);
-        terms.and([term, self.known(expr).guard])
+        terms.and([term, self.known(expr).guard, self.known(expr).bounds])
     }
 
     pub fn term(&mut self, syntax: &Syntax, terms: &mut Terms, root: Expr) -> Term {
+        self.prepare(syntax, terms, root, &Limits::default());
+        self.known(root).term
+    }
+
+    /// Does the work of lowering an expression, unless the limits strike first. What is done by then is kept.
+    pub fn prepare(&mut self, syntax: &Syntax, terms: &mut Terms, root: Expr, limits: &Limits) -> Option<()> {
         if self.done.len() <= root.index() {
             self.done.resize(root.index() + 1, None);
         }
         let mut pending = vec![root];
-        while let Some(&expr) = pending.last() {
+        for step in 1usize.. {
+            let Some(&expr) = pending.last() else { break };
+            if step.is_multiple_of(POLL_PERIOD) && limits.is_over() {
+                return None;
+            }
             if self.done[expr.index()].is_some() {
                 pending.pop();
                 continue;
@@ -56,7 +78,7 @@ impl Lowering {
                 self.done[expr.index()] = Some(self.build(syntax, terms, expr));
             }
         }
-        self.known(root).term
+        Some(())
     }
 
     fn known(&self, expr: Expr) -> Lowered {
@@ -104,8 +126,11 @@ impl Lowering {
 
     fn build(&self, syntax: &Syntax, terms: &mut Terms, expr: Expr) -> Lowered {
         let args: smallvec::SmallVec<[Term; 8]> = self.operands.iter().map(|o| self.known(o.0).term).collect();
-        let mut guards: Vec<Term> =
-            self.operands.iter().map(|o| self.known(o.0).guard).filter(|&g| g != Term::TRUE).collect();
+        let mut conditions = Conditions::default();
+        for part in self.operands.iter().map(|operand| self.known(operand.0)) {
+            conditions.guards.extend(Some(part.guard).filter(|&guard| guard != Term::TRUE));
+            conditions.bounds.extend(Some(part.bounds).filter(|&bounds| bounds != Term::TRUE));
+        }
         let signed = args.iter().zip(&self.operands).map(|(term, operand)| term.negated_if(operand.1.is_negative()));
         let mut chain = |cmp: Option<Cmp>| {
             let link = |pair: &[Term]| match cmp {
@@ -128,12 +153,7 @@ impl Lowering {
             Op::Or | Op::Implies => !terms.and(signed),
             Op::Xor => args.iter().fold(Term::FALSE, |parity, &arg| !terms.equal(parity, arg)),
             Op::Ite => terms.ite(args[0], args[1], args[2]),
-            Op::Distinct if args.len() > 2 && terms.sort(args[0]) == Sort::BOOL => Term::FALSE,
-            Op::Distinct => {
-                let pairs = (1..args.len()).flat_map(|second| (0..second).map(move |first| (first, second)));
-                let different: Vec<Term> = pairs.map(|(i, j)| !terms.equal(args[i], args[j])).collect();
-                terms.and(different)
-            }
+            Op::Distinct => terms.distinct(&args),
             Op::Add | Op::Sub => {
                 let mut sum = Linear::default();
                 args.iter().zip(&self.operands).for_each(|(&term, operand)| sum.add(terms, &operand.1, term));
@@ -145,23 +165,35 @@ impl Lowering {
                 let sort = syntax.sort(expr);
                 terms.call(Head::of(symbol, sort), if sort == Sort::INT { Sort::REAL } else { sort }, &args)
             }
-            Op::Parameter(_) => unreachable!("a definition is instantiated before it is used"),
-            Op::Builtin(builtin) if args.len() <= 2 => self.builtin(terms, builtin, &args, &mut guards),
-            Op::Builtin(builtin) => {
-                args[1..].iter().fold(args[0], |left, &right| self.builtin(terms, builtin, &[left, right], &mut guards))
+            Op::Element(index) => terms.element(syntax.sort(expr), index),
+            Op::IfDefined => {
+                let is_defined = terms.and(std::mem::take(&mut conditions.guards));
+                terms.or([!is_defined, args[0]])
             }
+            Op::Parameter(_) | Op::Variable(_) | Op::Forall | Op::Unread => {
+                unreachable!("definitions and quantifiers are instantiated first, and nothing unread is asked")
+            }
+            Op::Builtin(builtin) if args.len() <= 2 => self.builtin(terms, builtin, &args, &mut conditions),
+            Op::Builtin(builtin) => args[1..]
+                .iter()
+                .fold(args[0], |left, &right| self.builtin(terms, builtin, &[left, right], &mut conditions)),
         };
-        Lowered { term, guard: terms.and(guards) }
+        Lowered { term, guard: terms.and(conditions.guards), bounds: terms.and(conditions.bounds) }
     }
 
-    fn builtin(&self, terms: &mut Terms, builtin: Builtin, args: &[Term], guards: &mut Vec<Term>) -> Term {
+    fn builtin(&self, terms: &mut Terms, builtin: Builtin, args: &[Term], conditions: &mut Conditions) -> Term {
         let defined = builtin.define(terms, args);
-        guards.push(builtin.rounding_bounds(terms, args));
+        if builtin.is_about_integers() {
+            // Outside a domain the argument has no value to round.
+            let is_defined = terms.and(conditions.guards.iter().copied());
+            let bounds = builtin.rounding_bounds(terms, args);
+            conditions.bounds.push(terms.or([!is_defined, bounds]));
+        }
         if defined.when == Term::TRUE {
             return defined.value;
         }
         if self.rule == DomainRule::Restricted {
-            guards.push(defined.when);
+            conditions.guards.push(defined.when);
             return defined.value;
         }
         let outside = terms.call(Head::Outside(builtin), Sort::REAL, args);

@@ -2,12 +2,16 @@
 
 mod arithmetic;
 mod builtin;
+mod compose;
+mod distinct;
 mod evaluate;
 mod logic;
 mod lower;
 mod normalize;
 mod poly;
 mod print;
+mod replace;
+mod sorting;
 mod store;
 mod syntax;
 mod tape;

@@ -6,12 +6,18 @@ use super::{Builtin, Head, Kind, Syntax, Term, Terms};
 use crate::function::Func;
 use crate::number::Rat;
 
+/// The standard's reserved words, of which the names of commands are some.
+const RESERVED: &str = "! _ as exists forall lambda let match par BINARY DECIMAL HEXADECIMAL NUMERAL STRING \
+    assert check-sat check-sat-assuming declare-const declare-datatype declare-datatypes declare-fun declare-sort \
+    declare-sort-parameter define-const define-fun define-fun-rec define-funs-rec define-sort echo exit \
+    get-assertions get-assignment get-info get-model get-option get-proof get-unsat-assumptions get-unsat-core \
+    get-value pop push reset reset-assertions set-info set-logic set-option";
+
 /// A name as an SMT-LIB symbol, between bars if it needs them.
 pub fn quoted(name: &str) -> Cow<'_, str> {
-    const RESERVED: [&str; 8] = ["!", "_", "as", "exists", "forall", "let", "match", "par"];
     let plain = name.bytes().all(|b| b.is_ascii_alphanumeric() || b"~!@$%^&*_-+=<>.?/".contains(&b));
     let numeric = name.trim_start_matches(['-', '+', '.']).starts_with(|c: char| c.is_ascii_digit());
-    if plain && !numeric && !name.is_empty() && !RESERVED.contains(&name) {
+    if plain && !numeric && !name.is_empty() && !RESERVED.split_whitespace().any(|word| word == name) {
         name.into()
     } else {
         format!("|{name}|").into()
@@ -51,6 +57,7 @@ impl Printer<'_> {
             }
             Head::Outside(builtin) => builtin.name().into(),
             Head::Fresh(index) | Head::FreshWhole(index) => format!("fresh!{index}").into(),
+            Head::Distinct => "distinct".into(),
             Head::Floor => Builtin::ToInt.name().into(),
             Head::Quotient => Builtin::Quotient.name().into(),
         }

@@ -72,6 +72,8 @@ pub enum Head {
     Floor,
     /// See [`Terms::quotient`].
     Quotient,
+    /// See [`Terms::distinct`].
+    Distinct,
 }
 
 impl Head {
@@ -82,7 +84,7 @@ impl Head {
 
     pub fn is_whole(self) -> bool {
         match self {
-            Head::Declared(_) | Head::Fresh(_) => false,
+            Head::Declared(_) | Head::Fresh(_) | Head::Distinct => false,
             Head::Outside(builtin) => builtin.is_about_integers(),
             Head::DeclaredWhole(_) | Head::FreshWhole(_) | Head::Floor | Head::Quotient => true,
         }
@@ -90,7 +92,7 @@ impl Head {
 
     /// Whether the arguments fix the value, so that it needs no table and no congruence.
     pub fn is_rounding(self) -> bool {
-        matches!(self, Head::Floor | Head::Quotient)
+        matches!(self, Head::Floor | Head::Quotient | Head::Distinct)
     }
 }
 
@@ -136,6 +138,7 @@ const VARIABLE: u8 = 1;
 const NONLINEAR: u8 = 2;
 const BRANCHING: u8 = 4;
 const INTEGERS: u8 = 8;
+const DISTINCT: u8 = 32;
 /// The only flag that a term does not pass on to its parents.
 const WHOLE: u8 = 16;
 
@@ -221,6 +224,10 @@ impl Terms {
         self.nodes[term.index()].flags & INTEGERS != 0
     }
 
+    pub(super) fn has_long_distinct(&self, term: Term) -> bool {
+        self.nodes[term.index()].flags & DISTINCT != 0
+    }
+
     pub fn is_comparison(&self, term: Term) -> bool {
         matches!(self.kind(term), Kind::AtMost | Kind::AtLeast | Kind::Equals)
     }
@@ -239,6 +246,7 @@ impl Terms {
         }
         let own = match kind {
             Kind::Var(head) | Kind::Call(head) if head.is_whole() => VARIABLE | INTEGERS,
+            Kind::Call(Head::Distinct) => VARIABLE | DISTINCT,
             Kind::Var(_) | Kind::Call(_) => VARIABLE,
             Kind::Pi | Kind::Product | Kind::Apply(_) | Kind::Wrap => NONLINEAR,
             Kind::Ite if sort != Sort::BOOL => BRANCHING,
@@ -278,8 +286,13 @@ impl Terms {
     }
 
     pub fn fresh(&mut self, sort: Sort) -> Term {
+        let head = self.fresh_head();
+        self.call(head, sort, &[])
+    }
+
+    pub(super) fn fresh_head(&mut self) -> Head {
         self.fresh += 1;
-        self.call(Head::Fresh(self.fresh), sort, &[])
+        Head::Fresh(self.fresh)
     }
 
     /// A new variable that takes whole values.
@@ -323,6 +336,7 @@ impl Terms {
             }
             Kind::Product => self.product(args),
             Kind::Apply(function) => self.apply(function, args[0]),
+            Kind::Call(Head::Distinct) => self.distinct(args),
             Kind::Call(Head::Floor) => self.floor(args[0]),
             Kind::Call(Head::Quotient) => self.quotient(args[0], args[1]),
             _ => self.make(kind, sort, args, numbers),

@@ -75,6 +75,16 @@ pub enum Op {
     Symbol(Symbol),
     /// A parameter in the body of a definition.
     Parameter(u32),
+    /// A variable that a quantifier binds.
+    Variable(u32),
+    /// The variables, then the body. `exists` is written with it.
+    Forall,
+    /// The formula holds, or under the restricted rule an application in it is outside its domain.
+    IfDefined,
+    /// A value of a declared sort in a model.
+    Element(u32),
+    /// What a limit kept from being read.
+    Unread,
 }
 
 #[derive(Clone)]
@@ -85,8 +95,14 @@ struct Node {
     len: u32,
     /// How many times it is an argument, counted up to 2.
     uses: u8,
-    has_parameter: bool,
+    /// What occurs in it.
+    flags: u8,
 }
+
+const PARAMETER: u8 = 1;
+const VARIABLE: u8 = 2;
+const QUANTIFIER: u8 = 4;
+const UNREAD: u8 = 8;
 
 #[derive(Clone)]
 pub struct Declaration {
@@ -193,7 +209,25 @@ impl Syntax {
     }
 
     pub fn has_parameter(&self, expr: Expr) -> bool {
-        self.nodes[expr.index()].has_parameter
+        self.nodes[expr.index()].flags & PARAMETER != 0
+    }
+
+    /// Whether a quantifier's variable occurs in it, bound there or not.
+    pub fn has_variable(&self, expr: Expr) -> bool {
+        self.nodes[expr.index()].flags & VARIABLE != 0
+    }
+
+    pub fn has_quantifier(&self, expr: Expr) -> bool {
+        self.nodes[expr.index()].flags & QUANTIFIER != 0
+    }
+
+    pub fn has_unread(&self, expr: Expr) -> bool {
+        self.nodes[expr.index()].flags & UNREAD != 0
+    }
+
+    /// Whether it is a declared constant.
+    pub fn is_constant(&self, expr: Expr) -> bool {
+        matches!(self.op(expr), Op::Symbol(_)) && self.args(expr).is_empty()
     }
 
     pub fn as_number(&self, expr: Expr) -> Option<&Rat> {
@@ -213,91 +247,6 @@ impl Syntax {
         self.make(Op::Number(index), sort, &[])
     }
 
-    /// An expression that fits `sort`, as one of exactly that sort.
-    pub fn convert(&mut self, expr: Expr, sort: Sort) -> Expr {
-        match self.op(expr) {
-            _ if self.sort(expr) == sort => expr,
-            op @ Op::Number(_) => self.make(op, sort, &[]),
-            _ => self.make(Op::Builtin(Builtin::ToReal), sort, &[expr]),
-        }
-    }
-
-    /// `INT` if all are, and else `REAL`.
-    fn common_sort(&self, args: &[Expr]) -> Sort {
-        if args.iter().all(|&arg| self.sort(arg) == Sort::INT) { Sort::INT } else { Sort::REAL }
-    }
-
-    /// The sort of a built-in's arguments, and that of its value at these.
-    fn signature(&self, builtin: Builtin, args: &[Expr]) -> (Sort, Sort) {
-        let is_natural = |exponent: Expr| self.as_number(exponent).is_some_and(|exponent| !exponent.is_negative());
-        match (builtin, args) {
-            (Builtin::Quotient | Builtin::Mod, _) => (Sort::INT, Sort::INT),
-            (Builtin::ToInt, _) => (Sort::REAL, Sort::INT),
-            (Builtin::IsInt, _) => (Sort::REAL, Sort::BOOL),
-            (Builtin::Abs | Builtin::Min | Builtin::Max, _) => (Sort::REAL, self.common_sort(args)),
-            (Builtin::Pow, &[_, exponent]) if is_natural(exponent) => (Sort::REAL, self.common_sort(args)),
-            _ => (Sort::REAL, Sort::REAL),
-        }
-    }
-
-    /// Applies an operator, or says why the arguments do not fit it.
-    pub fn apply(&mut self, op: Op, args: &[Expr]) -> Result<Expr, String> {
-        const ANY: usize = usize::MAX;
-        let widened = |arg: Option<&Expr>| match arg.map_or(Sort::BOOL, |&arg| self.sort(arg)) {
-            Sort::INT => Sort::REAL,
-            sort => sort,
-        };
-        let last = widened(args.last());
-        let (least, most, expected, result) = match op {
-            Op::True | Op::False => (0, 0, last, Sort::BOOL),
-            Op::Not => (1, 1, Sort::BOOL, Sort::BOOL),
-            Op::And | Op::Or => (0, ANY, Sort::BOOL, Sort::BOOL),
-            Op::Implies | Op::Xor => (2, ANY, Sort::BOOL, Sort::BOOL),
-            Op::Eq | Op::Distinct => (2, ANY, widened(args.first()), Sort::BOOL),
-            Op::Ite if last == Sort::REAL => (3, 3, last, self.common_sort(&args[1..])),
-            Op::Ite => (3, 3, last, last),
-            Op::Lt | Op::Le | Op::Ge | Op::Gt => (2, ANY, Sort::REAL, Sort::BOOL),
-            Op::Add | Op::Sub | Op::Mul => (1, ANY, Sort::REAL, self.common_sort(args)),
-            Op::Builtin(builtin) => {
-                self.shows_integers |= builtin.is_about_integers();
-                let (expected, result) = self.signature(builtin, args);
-                (*builtin.arity().start(), *builtin.arity().end(), expected, result)
-            }
-            Op::Number(_) | Op::Parameter(_) => return Err("takes no arguments".into()),
-            Op::Symbol(symbol) => {
-                let Declaration { parameters, result, .. } = self.declaration(symbol);
-                self.check_arguments(args, parameters)?;
-                return Ok(self.make(op, *result, args));
-            }
-        };
-        self.check(args, least, most, |place| if op == Op::Ite && place == 0 { Sort::BOOL } else { expected })?;
-        if op == Op::Builtin(Builtin::Pow) {
-            self.as_number(args[1]).map_or(Ok(()), Builtin::check_exponent)?;
-        }
-        if op == Op::Builtin(Builtin::ToReal) {
-            return Ok(self.convert(args[0], Sort::REAL));
-        }
-        Ok(self.make(op, result, args))
-    }
-
-    pub fn check_arguments(&self, args: &[Expr], parameters: &[Sort]) -> Result<(), String> {
-        self.check(args, parameters.len(), parameters.len(), |place| parameters[place])
-    }
-
-    fn check(&self, args: &[Expr], least: usize, most: usize, expected: impl Fn(usize) -> Sort) -> Result<(), String> {
-        if args.len() < least || args.len() > most {
-            let (bound, plural) = (if least < most { "at least " } else { "" }, if least == 1 { "" } else { "s" });
-            return Err(format!("takes {bound}{least} argument{plural}, not {}", args.len()));
-        }
-        match args.iter().enumerate().find(|&(place, &arg)| !self.sort(arg).fits(expected(place))) {
-            None => Ok(()),
-            Some((place, &arg)) => {
-                let (wanted, found) = (self.sort_name(expected(place)), self.sort_name(self.sort(arg)));
-                Err(format!("needs sort {wanted} as argument {}, not {found}", place + 1))
-            }
-        }
-    }
-
     /// Builds an expression that is known to be well sorted.
     pub fn make(&mut self, op: Op, sort: Sort, args: &[Expr]) -> Expr {
         let hash = FxBuildHasher.hash_one((op, args)) as u32;
@@ -307,14 +256,20 @@ impl Syntax {
         if let Some(&(_, expr)) = self.table.find(spread(hash), same) {
             return expr;
         }
-        let mut has_parameter = matches!(op, Op::Parameter(_));
+        let mut flags = match op {
+            Op::Parameter(_) => PARAMETER,
+            Op::Variable(_) => VARIABLE,
+            Op::Forall => QUANTIFIER,
+            Op::Unread => UNREAD,
+            _ => 0,
+        };
         for arg in args {
             let node = &mut self.nodes[arg.index()];
             node.uses = (node.uses + 1).min(2);
-            has_parameter |= node.has_parameter;
+            flags |= node.flags;
         }
         let (expr, start) = (Expr(self.nodes.len() as u32), self.args.len() as u32);
-        self.nodes.push(Node { op, sort, start, len: args.len() as u32, uses: 0, has_parameter });
+        self.nodes.push(Node { op, sort, start, len: args.len() as u32, uses: 0, flags });
         self.args.extend_from_slice(args);
         self.table.insert_unique(spread(hash), (hash, expr), |&(hash, _)| spread(hash));
         expr
@@ -331,20 +286,6 @@ impl Syntax {
         let mut order: Vec<Expr> = seen.into_iter().collect();
         order.sort_unstable();
         order
-    }
-
-    /// The body of a definition with `values` for its parameters.
-    pub fn instantiate(&mut self, body: Expr, values: &[Expr]) -> Expr {
-        let mut done = FxHashMap::default();
-        for expr in self.below(&[body], |expr| self.has_parameter(expr)) {
-            let args: Vec<Expr> = self.args(expr).iter().map(|arg| *done.get(arg).unwrap_or(arg)).collect();
-            let value = match self.op(expr) {
-                Op::Parameter(place) => self.convert(values[place as usize], self.sort(expr)),
-                op => self.make(op, self.sort(expr), &args),
-            };
-            done.insert(expr, value);
-        }
-        *done.get(&body).unwrap_or(&body)
     }
 
     pub fn mark(&self) -> Mark {

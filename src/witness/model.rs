@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Point;
 use crate::control::Limits;
 use crate::function::Cmp;
 use crate::number::{Bounds, Rat};
-use crate::term::{Head, Kind, Sort, Term, TermMap, Terms};
+use crate::term::{Head, Kind, Sort, Term, TermMap, TermSet, Terms};
 
 /// Evaluates terms of the formula's store, the *source*, to terms of the point's store.
 ///
@@ -84,6 +84,77 @@ impl Model {
         })
     }
 
+    /// The variables that have been given a value, or asked for one.
+    pub fn variables(&self, source: &Terms) -> Vec<Term> {
+        let mut variables = Vec::from_iter(self.values.keys().copied());
+        variables.retain(|&term| matches!(source.kind(term), Kind::Var(_)));
+        variables.sort_unstable();
+        variables
+    }
+
+    /// Becomes the model of another store, in which the declared constants have the values that they have in `source`.
+    pub fn move_to(&mut self, source: Source<'_>, store: &mut Terms) {
+        let mut variables = self.variables(source.terms);
+        variables.extend(source.definitions.keys());
+        variables.sort_unstable();
+        let mut values = TermMap::default();
+        for variable in variables {
+            if let Kind::Var(Head::Declared(_) | Head::DeclaredWhole(_)) = source.terms.kind(variable) {
+                values.insert(store.import(source.terms, variable, &[]), self.evaluate(source, variable));
+            }
+        }
+        self.values = values;
+        self.tables.retain(|head, _| !matches!(head, Head::Fresh(_) | Head::FreshWhole(_)));
+    }
+
+    /// The values of variables and rows that are not plainly real numbers. A proof that never looks at a variable does
+    /// not show that its defining term is inside every domain.
+    pub fn doubtful_values(&mut self, source: Source<'_>) -> TermSet {
+        let is_variable = |term: Term| matches!(source.terms.kind(term), Kind::Var(_));
+        let variables = self.values.iter().filter(|entry| is_variable(*entry.0)).map(|entry| *entry.1);
+        let rows = self.tables.values().flat_map(|table| &table.rows).map(|row| row.1);
+        let is_doubtful = |&value: &Term| {
+            self.point.terms.sort(value) == Sort::REAL
+                && self.point.terms.kind(value) != Kind::Number
+                && !self.point.enclose(value, 64, source.limits).is_bounded()
+        };
+        variables.chain(rows).filter(is_doubtful).collect()
+    }
+
+    /// Puts 0 in place of these values.
+    pub fn clear_values(&mut self, source: &Terms, cleared: &TermSet) {
+        self.forget_compounds(source);
+        let tables = self.tables.values_mut();
+        let rows = tables.flat_map(|table| table.rows.iter_mut().map(|row| &mut row.1).chain(table.index.values_mut()));
+        self.values
+            .values_mut()
+            .chain(rows)
+            .filter(|value| cleared.contains(value))
+            .for_each(|value| *value = Term::ZERO);
+    }
+
+    /// Whether every function in a value is proved to be applied inside its domain.
+    pub fn is_real(&mut self, value: Term, limits: &Limits) -> bool {
+        let (mut pending, mut seen) = (vec![value], TermSet::default());
+        while let Some(term) = pending.pop() {
+            if !seen.insert(term) || self.point.enclose(term, 64, limits).is_bounded() {
+                continue;
+            }
+            pending.extend(self.point.definitions.get(&term));
+            pending.extend(self.point.terms.args(term));
+            let Kind::Apply(function) = self.point.terms.kind(term) else { continue };
+            let inside = self.point.terms.inside(function.shape().domain, self.point.terms.arg(term));
+            for condition in self.point.terms.conjuncts(inside).into_iter().filter(|&part| part != Term::TRUE) {
+                let Some((side, cmp, bound)) = self.point.terms.comparison(condition.positive()) else { return false };
+                let difference = self.point.terms.combine(&[(Rat::ONE, side), (-bound, Term::ONE)]);
+                if self.point.satisfies(difference, cmp, limits) != Some(!condition.is_negated()) {
+                    return false;
+                }
+            }
+        }
+        true
+    }
+
     pub fn heads(&self) -> Vec<Head> {
         self.tables.keys().copied().collect()
     }
@@ -144,6 +215,7 @@ impl Model {
         let sort = source.terms.sort(term);
         match source.terms.kind(term) {
             Kind::Var(_) => Some(self.default_value(sort)),
+            Kind::Call(Head::Distinct) => self.are_distinct(args, source.limits).map(Term::truth),
             Kind::Call(Head::Floor) => self.floor(args[0], source.limits),
             Kind::Call(Head::Quotient) => {
                 let divisor = self.point.closed_form(args[1], 0)?;
@@ -159,6 +231,28 @@ impl Model {
                 self.point.satisfies(difference, cmp, source.limits).map(Term::truth)
             }
         }
+    }
+
+    /// Whether no two values are equal, if that can be proved.
+    fn are_distinct(&mut self, values: &[Term], limits: &Limits) -> Option<bool> {
+        if values.iter().collect::<FxHashSet<_>>().len() < values.len() {
+            return Some(false);
+        }
+        if values.iter().all(|&value| self.is_plain(value)) {
+            return Some(true);
+        }
+        (self.point.terms.sort(values[0]) == Sort::REAL).then_some(())?;
+        // Any order will do in which each value is proved to lie below the next.
+        let place = |&value: &Term| (self.point.enclose(value, 256, limits).lower(), value);
+        let mut sorted: Vec<(Option<Rat>, Term)> = values.iter().map(place).collect();
+        sorted.sort_unstable();
+        for pair in sorted.windows(2) {
+            let rise = self.point.terms.minus(pair[1].1, pair[0].1);
+            if self.point.sign(rise, limits).filter(|sign| sign.is_ge())?.is_eq() {
+                return Some(false);
+            }
+        }
+        Some(true)
     }
 
     /// The floor of a value, if it can be proved.

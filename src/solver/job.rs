@@ -2,16 +2,18 @@
 //!
 //! An assertion in a scope, or one that cores may name, is guarded by a literal that is assumed. Only the others are
 //! permanent, so only they are used to substitute variables away. A scope that dwarfs all before it would leave a search
-//! not worth keeping, so it is made permanent too, and popping it ends the engine.
+//! not worth keeping, so it is made permanent too, and popping it ends the job.
 
 use std::time::Instant;
 
-use super::session::Assertion;
-use crate::control::{DomainRule, Limits, Options, Stats};
+use super::query::{Assertion, Core, Query, Verdict};
+use super::solution::Solution;
+use crate::control::{Limits, Options, Reason, Stats};
+use crate::number::Rat;
 use crate::preprocess::{Substitution, common_equalities};
 use crate::sat::{Exchange, Lit};
 use crate::search::{Outcome, Search};
-use crate::term::{Expr, Lowering, Syntax, Term, Terms};
+use crate::term::{Expr, Kind, Lowering, Printer, Syntax, Term, TermMap, Terms};
 use crate::witness::{Model, Source};
 
 /// The search is built anew once popped scopes have left more variables behind than this, and than are in use.
@@ -27,31 +29,12 @@ struct Group {
     variables: usize,
 }
 
-pub enum Verdict {
-    Sat(Box<Model>),
-    /// The places of the tracked assertions and of the assumptions that the proof needs.
-    Unsat(Vec<usize>, Vec<usize>),
-    Unknown(crate::control::Reason),
-}
-
-/// What is asked.
-#[derive(Clone, Copy)]
-pub struct Query<'a> {
-    pub syntax: &'a Syntax,
-    pub assertions: &'a [Assertion],
-    pub assumptions: &'a [Expr],
-    /// The tracked assertions to leave out.
-    pub without: &'a [usize],
-}
-
-pub struct Engine {
+pub struct Job {
     pub search: Search,
-    /// Shared by engines that were made together, for their first query: after it, their variables differ.
+    /// Shared by jobs that were made together, for their first query: after it, their variables differ.
     pub exchange: Option<Exchange>,
     options: Options,
     lowering: Lowering,
-    /// For the terms of `get-value`, which have a value outside the domains too.
-    total_lowering: Lowering,
     substitution: Substitution,
     /// How many assertions have been taken in.
     taken: usize,
@@ -67,14 +50,13 @@ pub struct Engine {
     stats: Stats,
 }
 
-impl Engine {
-    pub fn new(options: &Options, keeps_records: bool) -> Engine {
-        Engine {
+impl Job {
+    pub fn new(options: &Options, keeps_records: bool) -> Job {
+        Job {
             search: Search::new(options, Terms::default(), keeps_records),
             exchange: None,
             options: options.clone(),
             lowering: Lowering::new(options.domain),
-            total_lowering: Lowering::new(DomainRule::Total),
             substitution: Substitution::default(),
             taken: 0,
             formulas: Vec::new(),
@@ -94,7 +76,7 @@ impl Engine {
         stats
     }
 
-    /// Whether a new engine has to take over before the next query.
+    /// Whether a new job has to take over before the next query.
     pub fn is_spent(&self) -> bool {
         self.is_outdated || self.garbage > MIN_GARBAGE.max(self.search.variables() / 2)
     }
@@ -112,27 +94,26 @@ impl Engine {
         self.taken = self.taken.min(assertions);
         while self.formulas.pop_if(|formula| formula.0 >= assertions).is_some() {}
         self.lowering.truncate(expressions);
-        self.total_lowering.truncate(expressions);
     }
 
-    fn simplify(&mut self, formula: Term) -> Term {
-        self.substitution.apply(self.search.terms_mut().0, formula)
+    /// The formula as the search gets it, and the equalities that it implies.
+    fn simplify(&mut self, formula: Term) -> (Term, Vec<Term>) {
+        let terms = self.search.terms_mut().0;
+        let formula = self.substitution.apply(terms, formula);
+        let facts = if self.options.common_equalities { terms.conjuncts(formula) } else { Vec::new() };
+        let implied = facts.into_iter().flat_map(|fact| common_equalities(terms, fact)).collect();
+        (terms.with_distincts_defined(formula), implied)
     }
 
     fn add(&mut self, place: usize, formula: Term, switch: Option<Lit>) {
-        let formula = self.simplify(formula);
+        let (formula, implied) = self.simplify(formula);
         self.formulas.push((place, formula));
         self.search.assert(formula, switch);
-        if self.options.common_equalities {
-            let terms = self.search.terms_mut().0;
-            let learned: Vec<Term> =
-                terms.conjuncts(formula).into_iter().flat_map(|fact| common_equalities(terms, fact)).collect();
-            learned.into_iter().for_each(|equality| self.search.assert(equality, switch));
-        }
+        implied.into_iter().for_each(|equality| self.search.assert(equality, switch));
     }
 
     /// Takes in the new assertions. Past the limits it may leave some for later.
-    fn take(&mut self, query: Query<'_>, limits: &Limits) -> Option<()> {
+    fn take(&mut self, syntax: &Syntax, query: Query<'_>, limits: &Limits) -> Option<()> {
         loop {
             while let Some((place, fact, switch)) = self.pending.pop_if(|_| !limits.is_over()) {
                 self.add(place, fact, switch);
@@ -142,8 +123,10 @@ impl Engine {
             let count = rest.iter().take_while(|a| a.level == first.level && !a.is_tracked).count().max(1);
             let (terms, is_used) = self.search.terms_mut();
             let before = terms.count();
-            let lower =
-                |a: &Assertion| (!limits.is_over()).then(|| self.lowering.assertion(query.syntax, terms, a.expr));
+            let lower = |assertion: &Assertion| {
+                self.lowering.prepare(syntax, terms, assertion.expr, limits).filter(|()| !limits.is_over())?;
+                Some(self.lowering.assertion(syntax, terms, assertion.expr))
+            };
             let mut facts = rest[..count].iter().map(lower).collect::<Option<Vec<Term>>>()?;
             if !first.is_tracked && terms.count() - before > (2 * before).max(self.options.large_scope as usize) {
                 self.committed = first.level;
@@ -179,35 +162,49 @@ impl Engine {
         switch
     }
 
-    pub fn check(&mut self, query: Query<'_>, limits: &mut Limits) -> Verdict {
+    /// Adds each assumption to `formulas`, and returns the literals that stand for them.
+    fn assume(
+        &mut self,
+        syntax: &Syntax,
+        exprs: &[Expr],
+        formulas: &mut Vec<Term>,
+        limits: &Limits,
+    ) -> Option<Vec<Lit>> {
+        let assume = |&expr: &Expr| {
+            let terms = self.search.terms_mut().0;
+            self.lowering.prepare(syntax, terms, expr, limits)?;
+            let formula = self.lowering.assertion(syntax, terms, expr);
+            let (formula, implied) = self.simplify(formula);
+            formulas.push(formula);
+            let stronger = self.search.terms_mut().0.and(implied.into_iter().chain([formula]));
+            Some(self.search.literal(stronger))
+        };
+        exprs.iter().map(assume).collect()
+    }
+
+    pub fn check(&mut self, syntax: &Syntax, query: Query<'_>, limits: &mut Limits) -> Verdict<Box<Model>> {
         let (start, exchange) = (Instant::now(), self.exchange.take());
-        self.take(query, limits);
-        if let Some(reason) = limits.reached() {
-            return Verdict::Unknown(reason);
-        }
+        self.take(syntax, query, limits);
         let mut formulas: Vec<Term> =
             self.formulas.iter().filter(|f| !query.without.contains(&f.0)).map(|f| f.1).collect();
-        let mut assumed = Vec::new();
-        for &assumption in query.assumptions {
-            let formula = self.lowering.assertion(query.syntax, self.search.terms_mut().0, assumption);
-            let formula = self.simplify(formula);
-            formulas.push(formula);
-            assumed.push(self.search.literal(formula));
-        }
+        let assumed = self.assume(syntax, query.assumptions, &mut formulas, limits);
+        let Some(assumed) = assumed.filter(|_| !limits.is_over()) else {
+            return Verdict::Unknown(limits.reached().unwrap_or(Reason::Incomplete));
+        };
         let active =
             self.groups.iter().filter(|group| group.tracks.is_none_or(|place| !query.without.contains(&place)));
         let all: Vec<Lit> = active.map(|group| group.switch).chain(assumed.iter().copied()).collect();
         self.stats.preprocess_time += start.elapsed();
         let (start, work, variables) = (Instant::now(), limits.work(), self.search.variables());
-        let outcome = self.search.solve(formulas, &all, exchange, limits);
+        let outcome = self.search.solve(formulas.clone(), &all, exchange, limits);
         self.stats.search_time += start.elapsed();
         self.stats.work += limits.work() - work;
         // A query's own switch is dead now.
         self.garbage += usize::from(self.search.variables() > variables);
         match outcome {
-            Outcome::Sat(mut model) => match model.is_integral(self.search.terms()) {
+            Outcome::Sat(mut model) => match self.settle(&mut model, &formulas) {
                 true => Verdict::Sat(model),
-                false => Verdict::Unknown(crate::control::Reason::Incomplete),
+                false => Verdict::Unknown(Reason::Incomplete),
             },
             Outcome::Unknown(reason) => Verdict::Unknown(reason),
             Outcome::Unsat(mut failed) => {
@@ -215,41 +212,52 @@ impl Engine {
                 let is_needed = |lit: &Lit| failed.binary_search(lit).is_ok();
                 let tracked =
                     self.groups.iter().filter(|group| is_needed(&group.switch)).filter_map(|group| group.tracks);
-                Verdict::Unsat(
-                    tracked.collect(),
-                    (0..assumed.len()).filter(|&place| is_needed(&assumed[place])).collect(),
-                )
+                let assumed = (0..assumed.len()).filter(|&place| is_needed(&assumed[place])).collect();
+                Verdict::Unsat(Core { tracked: tracked.collect(), assumed })
             }
         }
     }
 
-    /// The value of an expression, as a term of the model's store.
-    pub fn evaluate(&mut self, syntax: &Syntax, model: &mut Model, expr: Expr, limits: &Limits) -> Option<Term> {
-        let term = self.total_lowering.term(syntax, self.search.terms_mut().0, expr);
-        model.value(Source { terms: self.search.terms(), definitions: &self.substitution.definitions, limits }, term)
-    }
-
-    /// Proves a root again and evaluates the formulas as they were before preprocessing. Fails with what went wrong.
-    pub fn recheck(&mut self, query: Query<'_>, model: &mut Model) -> Result<(), String> {
-        let limits = Limits::default();
-        if !model.point.recheck(&limits) {
-            return Err("the existence of the model's root could not be proved again".into());
-        }
-        model.forget_compounds(self.search.terms());
-        let asserted = query
-            .assertions
-            .iter()
-            .enumerate()
-            .filter(|(place, _)| !query.without.contains(place))
-            .map(|(_, a)| a.expr);
-        for (place, expr) in asserted.chain(query.assumptions.iter().copied()).enumerate() {
-            let formula = self.lowering.assertion(query.syntax, self.search.terms_mut().0, expr);
-            let source =
-                Source { terms: self.search.terms(), definitions: &self.substitution.definitions, limits: &limits };
-            if model.value(source, formula) != Some(Term::TRUE) {
-                return Err(format!("the model is not proved to satisfy formula {} of the query", place + 1));
+    /// Whether a model gives every variable a number of its sort, after mending what can be mended.
+    fn settle(&self, model: &mut Model, formulas: &[Term]) -> bool {
+        let terms = self.search.terms();
+        let source = Source { terms, definitions: &TermMap::default(), limits: &Limits::default() };
+        let mut undefined = model.doubtful_values(source);
+        undefined.retain(|&value| !model.is_real(value, source.limits));
+        if !undefined.is_empty() {
+            model.clear_values(terms, &undefined);
+            if !formulas.iter().all(|&formula| model.value(source, formula) == Some(Term::TRUE)) {
+                return false;
             }
         }
-        Ok(())
+        model.is_integral(terms)
+    }
+
+    pub fn solution(&self, model: Model) -> Solution {
+        let definitions = &self.substitution.definitions;
+        Solution::new(model, Source { terms: self.search.terms(), definitions, limits: &Limits::default() })
+    }
+
+    /// The point that came closest to a solution in the last query.
+    pub fn best_guess(&self) -> Solution {
+        let terms = self.search.terms();
+        let mut model = Model::default();
+        for &(term, near) in self.search.best_attempt().iter().flat_map(|attempt| &attempt.values) {
+            if let (Kind::Var(_), Some(value)) = (terms.kind(term), Rat::from_f64(near)) {
+                let value = model.point.terms.number(if terms.is_whole(term) { value.round() } else { value });
+                model.set(term, value);
+            }
+        }
+        self.solution(model)
+    }
+
+    pub fn report_best_guess(&self, syntax: &Syntax) {
+        let Some(attempt) = self.search.best_attempt().filter(|_| log::log_enabled!(log::Level::Info)) else { return };
+        let printer = Printer { terms: self.search.terms(), syntax };
+        let text = |term| printer.text(term, 2000).unwrap_or_else(|| "(a long term)".into());
+        let values: Vec<String> =
+            attempt.values.iter().take(50).map(|&(term, value)| format!("{} = {value:e}", text(term))).collect();
+        log::info!("best point found: {}", values.join(", "));
+        log::info!("not proved there (total violation {:.3e}): {}", attempt.violation, text(attempt.literal));
     }
 }
