@@ -201,7 +201,9 @@ impl Terms {
         let rewritten = match function {
             Func::Power(exponent) => self.distribute_power(x, exponent),
             Func::Recip => self.pull_out_factor(function, x),
-            Func::Sin | Func::Cos | Func::Tan => self.reduce_angle(function, x),
+            Func::Sin | Func::Cos | Func::Tan => {
+                self.reduce_angle(function, x).or_else(|| self.drop_whole_turns(function, x))
+            }
             Func::Exp => self.exp_of_log(x),
             // log(exp x) = x
             Func::Log if self.kind(x) == Kind::Apply(Func::Exp) => Some(self.arg(x)),

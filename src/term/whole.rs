@@ -4,7 +4,7 @@
 //! its [bounds](Terms::rounding_bounds), which fix its value. A model computes it from its arguments.
 
 use super::{Head, Kind, Linear, Sort, Term, Terms};
-use crate::function::Cmp;
+use crate::function::{Cmp, Func};
 use crate::number::Rat;
 
 impl Terms {
@@ -69,6 +69,34 @@ impl Terms {
             }
         }
         self.and(bounds)
+    }
+
+    /// For a whole n: f(x + 2 n pi) = f(x), tan(x + n pi) = tan(x), and sin(n pi) = 0.
+    pub(super) fn drop_whole_turns(&mut self, function: Func, x: Term) -> Option<Term> {
+        self.has_whole_unknown(x).then_some(())?;
+        let mut rest = Linear::of(self, x);
+        let mut half_turns = Linear::default();
+        for (term, factor) in std::mem::take(&mut rest.items) {
+            if let (Kind::Product, [Term::PI, others @ ..]) = (self.kind(term), self.args(term)) {
+                let count = self.bare_product(&others.to_vec()[..]);
+                half_turns.add(self, &factor, count);
+            } else {
+                rest.items.push((term, factor));
+            }
+        }
+        let period = if function == Func::Tan { Rat::ONE } else { Rat::from(2) };
+        let count = half_turns.items.len();
+        half_turns.items.retain(|(term, factor)| !(self.is_whole(*term) && (&*factor / &period).is_integer()));
+        let is_shorter = half_turns.items.len() < count;
+        let half_turns = self.sum(half_turns);
+        if function == Func::Sin && rest.items.is_empty() && rest.constant.is_zero() && self.is_whole(half_turns) {
+            return Some(Term::ZERO);
+        }
+        is_shorter.then_some(())?;
+        let angle = self.product(&[Term::PI, half_turns]);
+        rest.add(self, &Rat::ONE, angle);
+        let rest = self.sum(rest);
+        Some(self.apply(function, rest))
     }
 
     /// The atom `term cmp value` for a whole term, with its number rounded inward. It is never strict, and a bound
