@@ -1,6 +1,7 @@
 //! The methods for nonlinear problems, one in each folder, behind the [`Engine`] trait.
 
 mod boxes;
+mod coverings;
 mod grid;
 mod interface;
 mod linearize;
@@ -18,6 +19,7 @@ pub fn engines(options: &Options, spawn: Spawn) -> Vec<Box<dyn Engine>> {
         (options.residues, Box::new(residues::Residues::default())),
         (true, Box::new(linearize::Refinement::new(options))),
         (options.witness, Box::new(witness::Hunt::new(options))),
+        (options.coverings, Box::new(coverings::Coverings::default())),
         (options.boxes, Box::new(boxes::Boxes::default())),
         (options.grid, Box::new(grid::Grid::new(spawn))),
         (options.walk, Box::new(walk::Walk::default())),
