@@ -4,7 +4,6 @@ mod delta;
 mod dyadic;
 mod enclosure;
 mod interval;
-mod polynomial;
 mod rational;
 mod rounding;
 #[cfg(test)]
@@ -13,7 +12,6 @@ mod tests;
 pub use delta::Delta;
 pub use enclosure::Enclosure;
 pub use interval::Interval;
-pub use polynomial::{Polynomial, RealRoot};
 pub use rational::{Rat, gcd};
 
 /// Arithmetic on values that each stand for a real number, exactly or by enclosing it.
