@@ -26,6 +26,20 @@ fn key(literals: impl IntoIterator<Item = Term>) -> Vec<Term> {
     key
 }
 
+/// The terms with a symbol of the solver's own, which the checker cannot find in the script.
+fn foreign_terms(terms: &Terms) -> TermSet {
+        let is_foreign = |term: Term| matches!(terms.kind(term), Kind::Var(head) | Kind::Call(head) if !is_in_script(head) && !head.is_rounding());
+        let mut foreign = TermSet::default();
+        for term in terms.all() {
+            if is_foreign(term)
+                || (!foreign.is_empty() && terms.args(term).iter().any(|arg| foreign.contains(&arg.positive())))
+            {
+                foreign.insert(term);
+            }
+        }
+foreign
+}
+
 /// Where the clauses that CaDiCaL was given may have come from.
 struct Sources<'a> {
     facts: Vec<Term>,
@@ -40,13 +54,17 @@ impl Refutation<'_> {
     pub(super) fn write(self, out: &mut dyn Write, syntax: &Syntax) -> io::Result<()> {
         let Evidence { terms, derivation, meanings, records, formulas } = self.evidence;
         let Some(derivation) = derivation else { return writeln!(out, "unsat trust search") };
+        let foreign = foreign_terms(terms);
+        if self.rounds.iter().flatten().any(|(variable, value)| foreign.contains(variable) || foreign.contains(&value.positive())) {
+            return writeln!(out, "unsat trust preprocessing");
+        }
         writeln!(out, "unsat")?;
         let mut sheet = Sheet::new(out, syntax, terms.clone());
         for round in self.rounds {
             let pairs = round.iter().flat_map(|&(variable, value)| words![variable, value]);
             sheet.line(&words!["substitute"].into_iter().chain(pairs).collect::<Vec<_>>())?;
         }
-        let mut sources = Sources::new(terms, formulas, records, self.limits);
+        let mut sources = Sources::new(terms, formulas, &foreign, records, self.limits);
         let meaning = |lit: &Lit| meanings[lit.var()].negated_if(lit.is_negative());
         let (mut numbers, mut clause) = (Vec::with_capacity(derivation.steps.len()), Vec::new());
         for step in &derivation.steps {
@@ -72,18 +90,8 @@ impl Refutation<'_> {
 }
 
 impl<'a> Sources<'a> {
-    fn new(terms: &Terms, formulas: &[Term], records: &'a [Record], limits: &'a Limits) -> Sources<'a> {
+    fn new(terms: &Terms, formulas: &[Term], foreign: &TermSet, records: &'a [Record], limits: &'a Limits) -> Sources<'a> {
         let mut facts: Vec<Term> = formulas.iter().flat_map(|&formula| terms.conjuncts(formula)).collect();
-        // The checker cannot match a formula with a symbol of the solver's own.
-        let is_foreign = |term: Term| matches!(terms.kind(term), Kind::Var(head) | Kind::Call(head) if !is_in_script(head) && !head.is_rounding());
-        let mut foreign = TermSet::default();
-        for term in terms.all() {
-            if is_foreign(term)
-                || (!foreign.is_empty() && terms.args(term).iter().any(|arg| foreign.contains(&arg.positive())))
-            {
-                foreign.insert(term);
-            }
-        }
         facts.retain(|fact| !foreign.contains(&fact.positive()));
         let whole = formulas.iter().filter(|formula| !foreign.contains(&formula.positive()));
         let mut assumed: FxHashSet<_> = facts.iter().chain(whole).map(|&fact| key([fact])).collect();

@@ -252,9 +252,38 @@ impl Normalizer<'_> {
         Some(self.scale(Rat::new(entry.0, 12), Term::PI))
     }
 
+    /// Multiplies out pi times a sum, and drops the addends n pi for which n times `frequency` is whole by its form.
+    /// Says whether each that is left, but for a number times pi, is pi times a whole term.
+    fn without_periods(&mut self, x: Term, frequency: Rat) -> (Term, bool) {
+        let angle = Linear::of(self, [(x, Rat::ONE)]);
+        let mut is_half_turns = angle.constant.is_zero();
+        let (mut parts, mut counts) = (vec![(Term::ONE, angle.constant)], Vec::new());
+        for (term, factor) in angle.items {
+            match self[term].clone().as_ref() {
+                Node { kind: Kind::Product, args, .. } if args[0] == Term::PI => {
+                    counts.push((self.product(args[1..].iter().map(|&arg| (arg, 1))), factor));
+                }
+                _ => {
+                    is_half_turns &= term == Term::PI;
+                    parts.push((term, factor));
+                }
+            }
+        }
+        let counts = Linear::of(self, counts);
+        parts.push((Term::PI, counts.constant));
+        for (count, factor) in counts.items {
+            if !self.is_whole(count) || !(&factor * &frequency).is_whole() {
+                is_half_turns &= self.is_whole(count) && factor.is_whole();
+                parts.push((self.product([(Term::PI, 1), (count, 1)]), factor));
+            }
+        }
+        (self.sum(parts), is_half_turns)
+    }
+
     /// Takes the sign and whole quarter turns out of an angle, or half turns for tan. A multiple of pi alone is
     /// mirrored into the lower half of that range.
     fn periodic(&mut self, function: Function, x: Term) -> Term {
+        let (x, is_half_turns) = self.without_periods(x, if function == Tan { Rat::ONE } else { Rat::HALF });
         let mut sign = Rat::ONE;
         let is_mirrored = self.leads_negative(x);
         let angle = Linear::of(self, [(x, if is_mirrored { Rat::MINUS_ONE } else { Rat::ONE })]);
@@ -286,6 +315,7 @@ impl Normalizer<'_> {
         let table = if base == Tan { &TANGENTS[..] } else { &SINES };
         let value = match table.iter().find(|entry| Some(entry.0) == twelfths) {
             Some((_, factor, radicand)) => self.surd(factor.clone(), *radicand),
+            None if base == Sin && is_half_turns && turn.is_zero() => Term::ZERO,
             None => {
                 let angle = self.sum([(rest, Rat::ONE), (Term::PI, turn)]);
                 self.bare(base, angle)
