@@ -3,10 +3,11 @@
 use std::io::{self, Write};
 
 use super::sheet::{Sheet, Word, is_in_script, words};
+use crate::algebra::Budget;
 use crate::control::Limits;
 use crate::number::{Bounds, Rat};
 use crate::term::{Kind, Syntax, Tape, Term, TermSet};
-use crate::witness::{Model, Point, Source, inverse};
+use crate::witness::{Model, Point, Source, closed_form, inverse};
 
 /// A root's box is at least 2 to the minus this wide, relative to its place. The checker computes with 4096 bits.
 const MAX_BOX_BITS: u32 = 1200;
@@ -48,7 +49,7 @@ fn lines(model: &mut Model, source: Source<'_>) -> Option<Vec<Vec<Word>>> {
 }
 
 /// Defines the variables under `roots` that are not yet `seen`, each after those that it uses.
-fn definitions(point: &Point, roots: Vec<Term>, seen: &mut TermSet) -> Option<Vec<Vec<Word>>> {
+fn definitions(point: &mut Point, roots: Vec<Term>, seen: &mut TermSet) -> Option<Vec<Vec<Word>>> {
     let mut lines = Vec::new();
     let mut pending: Vec<(Term, bool)> = roots.into_iter().map(|root| (root.positive(), false)).collect();
     while let Some((term, is_ready)) = pending.pop() {
@@ -56,12 +57,32 @@ fn definitions(point: &Point, roots: Vec<Term>, seen: &mut TermSet) -> Option<Ve
         match point.terms.kind(term) {
             _ if is_ready => lines.push(words!["define", term, definition]),
             _ if !seen.insert(term) => {}
+            Kind::Var(_)
+                if !point.definitions.contains_key(&term)
+                    && point.enclose(term, 64, &Limits::default()).is_bounded() =>
+            {
+                lines.extend(algebraic(point, term)?);
+            }
             Kind::Var(_) => pending.extend([(term, true), (definition, false)]),
             Kind::Call(head) if !head.is_rounding() => return None,
             _ => pending.extend(point.terms.args(term).iter().map(|arg| (arg.positive(), false))),
         }
     }
     Some(lines)
+}
+
+/// An algebraic coordinate: in closed form, or as a root of its polynomial over the rationals.
+fn algebraic(point: &mut Point, variable: Term) -> Option<Vec<Vec<Word>>> {
+    let (number, limits) = (point.algebraic_value(variable, true)?, Limits::default());
+    if let Some(value) = closed_form(&number, &mut point.terms, &Budget::new(&limits, u64::MAX)) {
+        return Some(vec![words!["define", variable, value]]);
+    }
+    let mut powers = Vec::new();
+    for (coefficient, exponent) in number.polynomial()?.coefficients().iter().zip(0..) {
+        powers.push((Rat::from(coefficient.as_constant()?.clone()), point.terms.power(variable, exponent)));
+    }
+    let equation = point.terms.combine(&powers);
+    root(point, &[variable], &[equation], &limits).map(|(boxes, proof)| [boxes, vec![proof]].concat())
 }
 
 /// A box for each unknown, tighter than any enclosure that the model has needed, and the test that it holds a root.

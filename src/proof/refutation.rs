@@ -28,16 +28,16 @@ fn key(literals: impl IntoIterator<Item = Term>) -> Vec<Term> {
 
 /// The terms with a symbol of the solver's own, which the checker cannot find in the script.
 fn foreign_terms(terms: &Terms) -> TermSet {
-        let is_foreign = |term: Term| matches!(terms.kind(term), Kind::Var(head) | Kind::Call(head) if !is_in_script(head) && !head.is_rounding());
-        let mut foreign = TermSet::default();
-        for term in terms.all() {
-            if is_foreign(term)
-                || (!foreign.is_empty() && terms.args(term).iter().any(|arg| foreign.contains(&arg.positive())))
-            {
-                foreign.insert(term);
-            }
+    let is_foreign = |term: Term| matches!(terms.kind(term), Kind::Var(head) | Kind::Call(head) if !is_in_script(head) && !head.is_rounding());
+    let mut foreign = TermSet::default();
+    for term in terms.all() {
+        if is_foreign(term)
+            || (!foreign.is_empty() && terms.args(term).iter().any(|arg| foreign.contains(&arg.positive())))
+        {
+            foreign.insert(term);
         }
-foreign
+    }
+    foreign
 }
 
 /// Where the clauses that CaDiCaL was given may have come from.
@@ -55,7 +55,12 @@ impl Refutation<'_> {
         let Evidence { terms, derivation, meanings, records, formulas } = self.evidence;
         let Some(derivation) = derivation else { return writeln!(out, "unsat trust search") };
         let foreign = foreign_terms(terms);
-        if self.rounds.iter().flatten().any(|(variable, value)| foreign.contains(variable) || foreign.contains(&value.positive())) {
+        if self
+            .rounds
+            .iter()
+            .flatten()
+            .any(|(variable, value)| foreign.contains(variable) || foreign.contains(&value.positive()))
+        {
             return writeln!(out, "unsat trust preprocessing");
         }
         writeln!(out, "unsat")?;
@@ -90,7 +95,13 @@ impl Refutation<'_> {
 }
 
 impl<'a> Sources<'a> {
-    fn new(terms: &Terms, formulas: &[Term], foreign: &TermSet, records: &'a [Record], limits: &'a Limits) -> Sources<'a> {
+    fn new(
+        terms: &Terms,
+        formulas: &[Term],
+        foreign: &TermSet,
+        records: &'a [Record],
+        limits: &'a Limits,
+    ) -> Sources<'a> {
         let mut facts: Vec<Term> = formulas.iter().flat_map(|&formula| terms.conjuncts(formula)).collect();
         facts.retain(|fact| !foreign.contains(&fact.positive()));
         let whole = formulas.iter().filter(|formula| !foreign.contains(&formula.positive()));

@@ -33,7 +33,8 @@ impl Facts {
     pub fn assume(&mut self, clause: &[Term], terms: &mut Normalizer<'_>) -> Result<()> {
         self.is_in_use = true;
         let formula = self.disjunction(clause, terms)?;
-        let is_fact = |literal: &Term| self.has(terms, self.normal_forms[&literal.positive()].negated_if(literal.is_negated()));
+        let is_fact =
+            |literal: &Term| self.has(terms, self.normal_forms[&literal.positive()].negated_if(literal.is_negated()));
         if !self.has(terms, formula) && !clause.iter().any(is_fact) {
             // The facts may be seen to contradict each other only when they are taken together.
             ensure!(terms.and(self.set.iter().copied()) == Term::FALSE, "the query does not assert this clause");
