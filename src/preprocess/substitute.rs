@@ -14,6 +14,8 @@ const MAX_ROUNDS: usize = 24;
 #[derive(Clone, Default)]
 pub struct Substitution {
     pub definitions: TermMap<Term>,
+    /// The same, in the order found, for each round that found any.
+    pub rounds: Vec<Vec<(Term, Term)>>,
     done: TermMap<Term>,
 }
 
@@ -50,16 +52,18 @@ impl Substitution {
                 terms.args(term).iter().for_each(|&arg| *occurrences.entry(arg).or_default() += 1);
             }
             let mut finder = Finder { used: TermSet::default(), sizes: TermMap::default(), occurrences, aliases_only };
-            let before = self.definitions.len();
+            let mut new = Vec::new();
             facts.retain(|&fact| {
                 let found = finder
                     .definition(terms, fact, |variable| is_free(variable) && !self.definitions.contains_key(&variable));
                 self.definitions.extend(found);
+                new.extend(found);
                 found.is_none()
             });
-            if self.definitions.len() == before {
+            if new.is_empty() {
                 break;
             }
+            self.rounds.push(new);
             self.done.clear();
         }
         facts

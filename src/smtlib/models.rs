@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::{Interpreter, excerpt, list, number};
 use crate::control::DomainRule;
 use crate::number::Rat;
-use crate::solver::{Digits, Range, Solution};
+use crate::solver::{Digits, Range, Solution, Spelling};
 use crate::term::{Builtin, Expr, Head, Op, Printer, Sort, Term, quoted};
 
 /// A reply, or why there is none.
@@ -26,19 +26,24 @@ impl Interpreter<'_> {
     pub(super) fn value(&mut self, expr: Expr, text: &str) -> Reply {
         self.need_model()?;
         let value = self.session.evaluate(&mut self.syntax, expr);
-        let value = value.and_then(|value| self.print(value, self.syntax.sort(expr)));
+        let value = value.and_then(|value| self.print(value, self.syntax.sort(expr), 0));
         value.ok_or_else(|| format!("the value of `{}` could not be proved", excerpt(text)))
     }
 
-    fn print(&mut self, value: Term, sort: Sort) -> Option<String> {
+    /// A real that is written in decimals gets at least `digits` of them after the point.
+    fn print(&mut self, value: Term, sort: Sort, digits: u32) -> Option<String> {
+        let is_taken = &|name: &str| self.names.term(name).is_some();
+        let spelling = Spelling { syntax: &self.syntax, form: self.session.options().algebraic, is_taken, digits };
         let point = &mut self.session.solution()?.model.point;
         match self.syntax.shown(sort) {
             Sort::INT => {
                 let closed = point.closed_form(value, 0)?;
                 point.terms.as_number(closed).filter(|number| number.is_integer()).map(number::integer_text)
             }
-            Sort::REAL if self.settings.is_decimal => Digits(point).decimal_text(value, self.settings.decimals),
-            Sort::REAL => Digits(point).exact_text(value, &self.syntax),
+            Sort::REAL if self.settings.is_decimal => {
+                Digits(point).decimal_text(value, self.settings.decimals.max(digits))
+            }
+            Sort::REAL => Digits(point).text(value, &spelling),
             _ => Printer { terms: &point.terms, syntax: &self.syntax }.text(value, usize::MAX),
         }
     }
@@ -104,8 +109,12 @@ impl Interpreter<'_> {
     fn table(&mut self, head: Head, name: &str, parameters: &[Sort], result: Sort) -> Reply {
         let model = &mut self.need_model()?.model;
         let (rows, default, mut body) = (model.rows(head).to_vec(), model.default_value(result), String::new());
-        let mut print =
-            |value, sort| self.print(value, sort).ok_or_else(|| format!("a value of `{name}` could not be proved"));
+        let column = |place: usize| Digits(&mut model.point).parting_digits(rows.iter().map(|row| row.0[place]));
+        let digits =
+            (0..parameters.len()).filter(|&place| parameters[place] == Sort::REAL).map(column).max().unwrap_or(0);
+        let mut print = |value, sort| {
+            self.print(value, sort, digits).ok_or_else(|| format!("a value of `{name}` could not be proved"))
+        };
         for (args, value) in &rows {
             let test = |(place, &arg)| Ok(format!("(= x!{place} {})", print(arg, parameters[place])?));
             let tests = args.iter().enumerate().map(test).collect::<Result<Vec<_>, String>>()?;

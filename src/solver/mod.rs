@@ -26,4 +26,4 @@ pub use query::{Answer, Goal};
 pub use session::Session;
 pub use solution::Solution;
 pub use terms::{Bool, Context, Element, Function, Operand, Real, Sort, Term};
-pub use value::{Digits, RealValue};
+pub use value::{Digits, RealValue, Spelling};

@@ -71,8 +71,10 @@ impl Session {
             self.last = None;
         }
         // These are read at each query; the rest shapes the searches.
-        let Options { timeout, memory_limit, work_limit, check_models, minimize_cores, gap, .. } = self.options;
-        let reshaped = Options { timeout, memory_limit, work_limit, check_models, minimize_cores, gap, ..old };
+        let Options { timeout, memory_limit, work_limit, check_models, minimize_cores, gap, algebraic, .. } =
+            self.options;
+        let reshaped =
+            Options { timeout, memory_limit, work_limit, check_models, minimize_cores, gap, algebraic, ..old };
         self.ground.is_outdated |= self.options != reshaped;
     }
 

@@ -170,6 +170,11 @@ impl Terms {
         self.nodes.len() - 1
     }
 
+    /// Every positive term, children first.
+    pub fn all(&self) -> impl Iterator<Item = Term> + use<> {
+        (0..self.count() as u32).map(|index| Term(2 * index))
+    }
+
     #[inline]
     pub fn kind(&self, term: Term) -> Kind {
         self.nodes[term.index()].kind
