@@ -21,6 +21,9 @@ pub use primal::Ascent;
 pub const LOWER: usize = 0;
 pub const UPPER: usize = 1;
 
+/// Repeated departures from the basis in one check, after which the primal method takes over.
+const MAX_REPEATS: u64 = 10;
+
 #[derive(Clone)]
 pub struct Bound {
     pub value: Delta,
@@ -57,6 +60,7 @@ pub struct Simplex {
     idle: Vec<Var>,
     checks: u32,
     pub pivots: u64,
+    /// Primal steps in a row that gain nothing, after which Bland's rule takes over.
     bland_after: u64,
     candidates: usize,
 }
@@ -87,7 +91,7 @@ impl Simplex {
 
     /// For a linear program of its own, outside the search.
     pub fn standalone() -> Simplex {
-        Simplex::new(1000, 32)
+        Simplex::new(30, 32)
     }
 
     /// A new variable: an original one if `sum` is empty, else that sum of original ones, with whole coefficients.
@@ -219,7 +223,10 @@ impl Simplex {
     fn mend(&mut self, limits: &Limits, end: u64) -> Result<(), Conflict> {
         self.checks = self.checks.wrapping_add(1);
         let mut repeats = 0;
-        while let Some((leaving, row, side)) = self.leaving(repeats > self.bland_after) {
+        while let Some((leaving, row, side)) = self.leaving() {
+            if repeats > MAX_REPEATS {
+                return self.mend_in_turn(limits, end);
+            }
             if self.tableau.work > 20_000 {
                 limits.spend(std::mem::take(&mut self.tableau.work));
                 if limits.is_over() || limits.work() >= end {
@@ -228,7 +235,7 @@ impl Simplex {
             }
             repeats +=
                 u64::from(std::mem::replace(&mut self.states[leaving.0 as usize].departed, self.checks) == self.checks);
-            let Some(place) = self.entering(row, side, repeats > self.bland_after) else {
+            let Some(place) = self.entering(row, side) else {
                 return Err(self.explain(row, side));
             };
             let (entering, state) = (self.tableau.row(row).entries[place].var, self.state(leaving));
@@ -252,18 +259,24 @@ impl Simplex {
         Some((var, row, self.state(var).broken_side()?))
     }
 
-    /// The violation with the fewest ways to be mended and then the shortest row, or under Bland's rule the first.
-    /// So a row that is already a conflict comes before any pivot.
-    fn leaving(&mut self, bland: bool) -> Option<(Var, RowId, usize)> {
-        let first = loop {
+    /// The violation of the first variable.
+    #[inline]
+    fn first_violation(&mut self) -> Option<(Var, RowId, usize)> {
+        loop {
             let Reverse(var) = *self.queue.peek()?;
             if let Some(violation) = self.violation(var) {
-                break violation;
+                return Some(violation);
             }
             self.states[var.0 as usize].is_queued = false;
             self.queue.pop();
-        };
-        if bland || self.queue.len() == 1 {
+        }
+    }
+
+    /// The violation with the fewest ways to be mended and then the shortest row. So a row that is already a conflict
+    /// comes before any pivot.
+    fn leaving(&mut self) -> Option<(Var, RowId, usize)> {
+        let first = self.first_violation()?;
+        if self.queue.len() == 1 {
             return Some(first);
         }
         let (mut best, mut work) = (((usize::MAX - 1, 0, first.0), first), 0);
@@ -293,12 +306,12 @@ impl Simplex {
         if entry.small > 0 { side } else { 1 - side }
     }
 
-    /// The variable with room to move that disturbs the fewest rows, or under Bland's rule the first.
-    fn entering(&mut self, row: RowId, side: usize, bland: bool) -> Option<usize> {
+    /// The variable with room to move that disturbs the fewest rows.
+    fn entering(&mut self, row: RowId, side: usize) -> Option<usize> {
         let entries = &self.tableau.row(row).entries;
         let mut best = None::<((usize, Var), usize)>;
         for (place, entry) in entries.iter().enumerate().skip(1).filter(|(_, entry)| self.can_move(entry, side)) {
-            let key = (if bland { 0 } else { self.tableau.column(entry.var).len() }, entry.var);
+            let key = (self.tableau.column(entry.var).len(), entry.var);
             if best.is_none_or(|best| key < best.0) {
                 best = Some((key, place));
             }

@@ -58,6 +58,11 @@ impl Row {
         Rat::from_parts(-&self.big[place], (&self.big[0]).unsigned_abs())
     }
 
+    /// The size of a coefficient, roughly.
+    pub fn size(&self, place: usize) -> f64 {
+        if self.big.is_empty() { self.entries[place].small as f64 } else { self.big[place].to_f64().value() }.abs()
+    }
+
     /// Each non-basic variable with its rate.
     pub fn rates(&self) -> impl Iterator<Item = (Var, Rat)> {
         (1..self.entries.len()).map(|place| (self.entries[place].var, self.rate(place)))

@@ -2,7 +2,6 @@
 
 use super::{LOWER, Place, Simplex, UPPER, breaks};
 use crate::number::{Delta, Rat};
-use crate::sat::Lit;
 use crate::theory::lra::tableau::{Row, Var};
 
 impl Simplex {
@@ -38,10 +37,8 @@ impl Simplex {
         self.bound(var, side).is_some_and(|bound| bound.value == self.state(var).value)
     }
 
-    /// The literals of the two bounds, if they leave one value.
-    pub fn fixed_by(&self, var: Var) -> Option<[Lit; 2]> {
-        let (lower, upper) = (self.bound(var, LOWER)?, self.bound(var, UPPER)?);
-        (lower.value == upper.value).then_some([lower.lit, upper.lit])
+    pub fn is_fixed(&self, var: Var) -> bool {
+        matches!(&self.state(var).bounds, [Some(lower), Some(upper)] if lower.value == upper.value)
     }
 
     pub fn allows(&self, var: Var, value: &Delta) -> bool {
