@@ -1,7 +1,8 @@
 //! The unit cube test (Bromberger and Weidenbach, IJCAR 2016): the centre of a unit cube that fits in a region rounds
 //! to a whole point of it.
 
-use super::region::{Band, Region};
+use super::bands::Band;
+use super::region::Region;
 use crate::control::Limits;
 use crate::number::{Delta, Rat};
 use crate::theory::lra::Var;

@@ -3,78 +3,157 @@
 //! The solutions are written in *parameters*: variables that no equation defines, and new whole sums of variables.
 //! A solution of the equations is whole exactly if its whole parameters are.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeMap;
 
-use super::cut::Gap;
+use rustc_hash::FxHashMap;
+
+use super::cut::Identity;
 use super::form::Form;
 use crate::control::Limits;
 use crate::number::Rat;
-use crate::sat::Lit;
-use crate::theory::lra::{Columns, Var};
+use crate::theory::lra::{Columns, Simplex, Var};
 
+/// The *excess* of a fixed variable is that variable less its value; that of a definition, its variable less its value.
 struct Definition {
+    var: Var,
+    /// It has only variables that are defined later, or never.
     value: Form,
-    /// The place in the order of definition. The value has only variables that are defined later, or never.
-    rank: usize,
-    /// Why it holds: these literals, and the definitions of these variables.
-    premises: Vec<Lit>,
-    uses: Vec<Var>,
+    /// The excess, as a multiple of that of a fixed variable plus multiples of those of earlier definitions.
+    equation: Option<(Var, Rat)>,
+    uses: Uses,
 }
 
+/// Definitions by their place, each with a factor.
+type Uses = BTreeMap<usize, Rat>;
+
 pub struct Lattice<'a> {
+    simplex: &'a Simplex,
     columns: &'a Columns,
     limits: &'a Limits,
-    definitions: FxHashMap<Var, Definition>,
-    order: Vec<Var>,
+    definitions: Vec<Definition>,
+    places: FxHashMap<Var, usize>,
+    /// Each defined variable in parameters alone.
+    closed: FxHashMap<Var, Form>,
     /// What each new parameter is the sum of, in original variables.
     meanings: Vec<Form>,
 }
 
+/// A variable of the simplex, in original variables.
+pub fn original(simplex: &Simplex, var: Var) -> Form {
+    match simplex.parts_of(var) {
+        [] => Form::of(var),
+        parts => Form::new(parts.to_vec(), Rat::ZERO),
+    }
+}
+
 impl<'a> Lattice<'a> {
-    pub fn new(columns: &'a Columns, limits: &'a Limits) -> Lattice<'a> {
-        Lattice { columns, limits, definitions: FxHashMap::default(), order: Vec::new(), meanings: Vec::new() }
+    /// The lattice of the fixed variables, short equations first; or a whole sum to which they give a value that is not
+    /// whole. `None` if the work reaches `end`.
+    pub fn solve(
+        simplex: &'a Simplex,
+        columns: &'a Columns,
+        limits: &'a Limits,
+        end: u64,
+    ) -> Option<Result<Lattice<'a>, Identity>> {
+        limits.spend(2 * columns.count());
+        let mut fixed: Vec<Var> = simplex.bounded().filter(|&var| simplex.is_fixed(var)).collect();
+        fixed.sort_by_key(|&var| simplex.parts_of(var).len());
+        let mut lattice = Lattice {
+            simplex,
+            columns,
+            limits,
+            definitions: Vec::new(),
+            places: FxHashMap::default(),
+            closed: FxHashMap::default(),
+            meanings: Vec::new(),
+        };
+        let has_time = || (limits.work() < end && !limits.is_over()).then_some(());
+        for var in fixed {
+            if let Err(gap) = lattice.add(var) {
+                return Some(Err(gap));
+            }
+            has_time()?;
+        }
+        for Definition { var, value, .. } in lattice.definitions.iter().rev() {
+            let closed = lattice.in_parameters(value);
+            lattice.closed.insert(*var, closed);
+            has_time()?;
+        }
+        Some(Ok(lattice))
     }
 
     pub fn is_whole(&self, var: Var) -> bool {
-        self.meaning(var).is_some() || self.columns.is_whole(var)
+        self.is_new(var) || self.columns.is_whole(var)
     }
 
-    fn meaning(&self, var: Var) -> Option<&Form> {
-        self.meanings.get((var.0 as usize).checked_sub(self.columns.count())?)
+    /// Whether a parameter is not a variable of the simplex.
+    pub fn is_new(&self, var: Var) -> bool {
+        var.0 as usize >= self.columns.count()
     }
 
     /// A form over parameters, in original variables.
     pub fn expanded(&self, form: &Form) -> Form {
-        form.substituted(|var| self.meaning(var))
+        form.substituted(|var| self.meanings.get((var.0 as usize).checked_sub(self.columns.count())?))
     }
 
-    /// Takes the equation `form = 0` over original variables. With the others it must have a real solution.
-    pub fn add(&mut self, form: Form, premises: Vec<Lit>) -> Result<(), Gap> {
-        let mut uses = Vec::new();
-        let mut form = self.reduced(form, &mut uses);
-        if form.items.is_empty() {
-            return Ok(());
+    /// A form that has the same value at every solution.
+    pub fn in_parameters(&self, form: &Form) -> Form {
+        let result = form.substituted(|var| self.closed.get(&var));
+        self.limits.spend(form.weight() + 2 * result.weight());
+        result
+    }
+
+    /// The original variables that are not parameters.
+    pub fn defined(&self) -> impl Iterator<Item = Var> {
+        self.definitions.iter().map(|definition| definition.var).filter(|&var| !self.is_new(var))
+    }
+
+    /// For a variable of the simplex that has only whole parameters: their sum with coprime coefficients, as a multiple
+    /// of that variable and of fixed ones.
+    pub fn identity(&self, var: Var) -> Identity {
+        let (form, uses) = self.reduced(original(self.simplex, var));
+        self.identity_from(var, &form, uses)
+    }
+
+    fn identity_from(&self, var: Var, form: &Form, mut uses: Uses) -> Identity {
+        let mut items = vec![(var, Rat::ONE)];
+        while let Some((place, factor)) = uses.pop_last() {
+            let definition = &self.definitions[place];
+            self.limits.spend(10 + 10 * definition.uses.len());
+            items.extend(definition.equation.iter().map(|(fixed, share)| (*fixed, -(share * &factor))));
+            definition
+                .uses
+                .iter()
+                .for_each(|(&earlier, share)| *uses.entry(earlier).or_default() += &(share * &factor));
         }
-        if let Some(place) = form.items.iter().rposition(|item| !self.is_whole(item.0)) {
-            self.define(form, place, premises, uses);
-            return Ok(());
-        }
-        form = form.scaled(&form.content().recip());
-        if !form.constant.is_integer() {
-            let value = -std::mem::take(&mut form.constant);
-            return Err(Gap { sum: self.expanded(&form), value, premises: self.premises(premises, uses) });
-        }
-        // Euclid's algorithm, on all the coefficients at once.
-        loop {
-            self.limits.spend(4 * form.weight());
-            let place = (0..form.items.len()).rev().min_by_key(|&place| form.items[place].1.abs());
-            let place = place.expect("the coefficients are coprime, so there is one");
-            if form.items[place].1.abs().is_one() {
-                self.define(form, place, premises, uses);
-                return Ok(());
-            }
-            form = self.shear(&form, place);
-        }
+        let scale = form.content().recip();
+        Identity { whole: self.expanded(form).scaled(&scale), bounded: Form::new(items, Rat::ZERO).scaled(&scale) }
+    }
+
+    fn add(&mut self, fixed: Var) -> Result<(), Identity> {
+        let excess = Form { constant: -&self.simplex.stored_value(fixed).real, ..original(self.simplex, fixed) };
+        let (mut form, mut uses) = self.reduced(excess);
+        let content = form.content();
+        let place = match form.items.iter().rposition(|item| !self.is_whole(item.0)) {
+            Some(real) => real,
+            None if form.items.is_empty() => return Ok(()),
+            None if !(&form.constant / &content).is_integer() => return Err(self.identity_from(fixed, &form, uses)),
+            // Euclid's algorithm, on all the coefficients at once.
+            None => loop {
+                self.limits.spend(4 * form.weight());
+                let least = (0..form.items.len()).rev().min_by_key(|&place| form.items[place].1.abs());
+                let least = least.expect("a shear keeps the gcd, so a variable is left");
+                if form.items[least].1.abs() == content {
+                    break least;
+                }
+                form = self.shear(&form, least);
+            },
+        };
+        let (var, factor) = form.items.remove(place);
+        let share = factor.recip();
+        uses.values_mut().for_each(|used| *used = -(&*used * &share));
+        self.define(Definition { var, value: form.scaled(&-&share), equation: Some((fixed, share)), uses });
+        Ok(())
     }
 
     /// Replaces the variable x at `place` by the parameter x + sum of round(b / a) y, where a and b are the
@@ -82,78 +161,33 @@ impl<'a> Lattice<'a> {
     fn shear(&mut self, form: &Form, place: usize) -> Form {
         let (var, pivot) = &form.items[place];
         let quotients = form.items.iter().map(|(other, c)| (*other, (c / pivot).round()));
-        let mut sum = Form::new(quotients.collect(), Rat::ZERO);
+        let sum = Form::new(quotients.collect(), Rat::ZERO);
         let parameter = Var((self.columns.count() + self.meanings.len()) as u32);
         let meaning = self.expanded(&sum);
         self.limits.spend(2 * meaning.weight());
         self.meanings.push(meaning);
-        let place = sum.items.partition_point(|item| item.0 < *var);
-        sum.items.push((parameter, Rat::MINUS_ONE));
-        self.define(sum, place, Vec::new(), Vec::new());
-        form.substituted(|other| (other == *var).then(|| &self.definitions[var].value))
+        let mut value = sum.scaled(&Rat::MINUS_ONE);
+        value.items.retain(|item| item.0 != *var);
+        value.items.push((parameter, Rat::ONE));
+        let sheared = form.substituted(|other| (other == *var).then_some(&value));
+        self.define(Definition { var: *var, value, equation: None, uses: Uses::new() });
+        sheared
     }
 
-    /// Solves `form = 0` for the variable at `place`.
-    fn define(&mut self, mut form: Form, place: usize, premises: Vec<Lit>, uses: Vec<Var>) {
-        let (var, factor) = form.items.remove(place);
-        let value = form.scaled(&-factor.recip());
-        self.definitions.insert(var, Definition { value, rank: self.order.len(), premises, uses });
-        self.order.push(var);
+    fn define(&mut self, definition: Definition) {
+        self.places.insert(definition.var, self.definitions.len());
+        self.definitions.push(definition);
     }
 
-    /// Substitutes until only parameters are left, and notes the definitions used.
-    fn reduced(&self, mut form: Form, uses: &mut Vec<Var>) -> Form {
-        let rank = |item: &(Var, Rat)| Some((self.definitions.get(&item.0)?.rank, item.0));
-        while let Some((_, first)) = form.items.iter().filter_map(rank).min() {
-            uses.push(first);
-            form = form.substituted(|var| (var == first).then(|| &self.definitions[&var].value));
+    /// Writes a form as one in parameters plus multiples of the definitions' excesses.
+    fn reduced(&self, mut form: Form) -> (Form, Uses) {
+        let mut uses = Uses::new();
+        while let Some(&first) = form.items.iter().filter_map(|item| self.places.get(&item.0)).min() {
+            let Definition { var, value, .. } = &self.definitions[first];
+            uses.insert(first, form.coefficient(*var));
+            form = form.substituted(|other| (other == *var).then_some(value));
             self.limits.spend(2 * form.weight());
         }
-        form
-    }
-
-    /// Writes every definition in parameters alone. No equation may be added afterwards.
-    pub fn close(&mut self) {
-        for var in self.order.iter().rev() {
-            let old = &self.definitions[var].value;
-            let uses: Vec<Var> = self.defined_in(old).collect();
-            let value = self.in_parameters(old);
-            if let Some(definition) = self.definitions.get_mut(var) {
-                definition.value = value;
-                definition.uses.extend(uses);
-            }
-        }
-    }
-
-    fn defined_in(&self, form: &Form) -> impl Iterator<Item = Var> {
-        form.items.iter().map(|item| item.0).filter(|var| self.definitions.contains_key(var))
-    }
-
-    /// A form that has the same value at every solution. Valid after [`Lattice::close`].
-    pub fn in_parameters(&self, form: &Form) -> Form {
-        let result = form.substituted(|var| Some(&self.definitions.get(&var)?.value));
-        self.limits.spend(form.weight() + 2 * result.weight());
-        result
-    }
-
-    /// The original variables that are not parameters.
-    pub fn defined(&self) -> impl Iterator<Item = Var> {
-        self.order.iter().copied().filter(|&var| self.meaning(var).is_none())
-    }
-
-    /// The literals by which a form equals [`Lattice::in_parameters`] of it.
-    pub fn premises_of(&self, form: &Form) -> Vec<Lit> {
-        self.premises(Vec::new(), self.defined_in(form).collect())
-    }
-
-    fn premises(&self, mut premises: Vec<Lit>, mut pending: Vec<Var>) -> Vec<Lit> {
-        let mut seen = FxHashSet::default();
-        while let Some(var) = pending.pop() {
-            if seen.insert(var) {
-                premises.extend(&self.definitions[&var].premises);
-                pending.extend(&self.definitions[&var].uses);
-            }
-        }
-        premises
+        (form, uses)
     }
 }

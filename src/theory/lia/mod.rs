@@ -3,6 +3,7 @@
 //! The simplex has already rounded every bound on a whole sum. Every cut is one more such rounding, of a bound that its
 //! premises imply over the reals, so Farkas's lemma confirms it.
 
+mod bands;
 mod cube;
 mod cut;
 mod form;
@@ -15,14 +16,13 @@ mod rows;
 mod tests;
 
 use fastrand::Rng;
-use rustc_hash::FxHashMap;
 
 use super::lra::{Columns, LOWER, Lra, Simplex, UPPER, Var};
 use crate::control::{Limits, Rule};
-use crate::number::{Delta, Rat};
+use crate::number::Rat;
 use crate::sat::Lit;
 use crate::term::{Linear, Terms};
-use cut::{Cut, Gap};
+use cut::Cut;
 use form::Form;
 use lattice::Lattice;
 use region::Region;
@@ -31,6 +31,8 @@ use region::Region;
 const GRANT: u64 = 300_000;
 /// One round in so many tries a Gomory cut.
 const GOMORY_PERIOD: u64 = 4;
+/// One round in so many passes over a cut from the lattice, as those alone can go on for ever.
+const SPLIT_PERIOD: u64 = 4;
 /// Rounds before the first basis reduction.
 const ROUNDS_BEFORE_REDUCTION: u64 = 4;
 
@@ -128,7 +130,7 @@ impl Lia {
         }
         self.rounds += 1;
         if let Some(gap) = fractional.iter().find_map(|&var| rows::gcd_test(simplex, columns, var)) {
-            return Step::Cuts(gap.cuts(Rule::Gcd).into());
+            return Step::Cuts(gap.both_cuts(Rule::Gcd, simplex, columns));
         }
         let work = limits.work();
         let others = (work - *self.start.get_or_insert(work)).saturating_sub(self.spent);
@@ -145,7 +147,10 @@ impl Lia {
         }
         self.rng.shuffle(&mut fractional);
         if self.rounds.is_multiple_of(GOMORY_PERIOD)
-            && let Some(cut) = fractional.iter().take(8).find_map(|&var| rows::gomory_cut(simplex, columns, var))
+            && let Some(cut) = fractional
+                .iter()
+                .take(8)
+                .find_map(|&var| rows::gomory(simplex, columns, var)?.cut(Rule::Gomory, simplex, columns))
         {
             return Step::Cuts(vec![cut]);
         }
@@ -171,32 +176,31 @@ impl Lia {
         limits: &Limits,
         end: u64,
     ) -> Option<Step> {
-        let lattice = match solve_equations(simplex, columns, limits, end)? {
-            Ok(lattice) => lattice,
-            Err(gap) => return Some(Step::Cuts(gap.cuts(Rule::Lattice).into())),
+        let solved = Lattice::solve(simplex, columns, limits, end)?;
+        let (bands, lattice) = match solved.and_then(|lattice| Ok((bands::bands(simplex, &lattice)?, lattice))) {
+            Ok(both) => both,
+            Err(gap) => return Some(Step::Cuts(gap.both_cuts(Rule::Lattice, simplex, columns))),
         };
-        let bands = match region::bands(simplex, &lattice) {
-            Ok(bands) => bands,
-            Err(cuts) => return Some(Step::Cuts(cuts)),
-        };
+        if let Some(identity) = bands.violated.filter(|_| !self.rounds.is_multiple_of(SPLIT_PERIOD)) {
+            return Some(Step::Cuts(vec![identity.cut(Rule::Lattice, simplex, columns)?]));
+        }
         let value = |var: Var| lattice.expanded(&Form::of(var)).at(|var| simplex.stored_value(var));
         let parts = fractional.iter().flat_map(|&var| lattice.in_parameters(&Form::of(var)).items);
         let seeds: Vec<Var> = parts.map(|item| item.0).filter(|&var| !value(var).is_whole()).collect();
         let is_reduction_due = self.rounds >= self.next_reduction;
         if is_reduction_due || self.rounds >= self.next_cube {
             self.next_cube = self.rounds + 1 + self.rounds / 4;
-            let mut region = Region::around(&seeds, &bands, simplex, &lattice);
+            let mut region = Region::around(&seeds, &bands.all, simplex, &lattice);
             if is_reduction_due {
                 self.reduce(&mut region, limits, end);
             }
-            if let Some(point) = cube::whole_point(&region, limits, end.max(limits.work() + GRANT))
-                && simplex.move_to(&original_values(simplex, &lattice, &region, &point))
-            {
-                return Some(Step::Whole);
+            if let Some(point) = cube::whole_point(&region, limits, end.max(limits.work() + GRANT)) {
+                let values = region.original_values(&point, simplex, &lattice);
+                return simplex.move_to(&values).then_some(Step::Whole);
             }
         }
         // A variable that the equations tie to a coarse lattice is slow to branch on, so a parameter is taken.
-        let is_new = |var: &&Var| var.0 as usize >= columns.count() && self.directions.is_empty();
+        let is_new = |var: &&Var| lattice.is_new(**var) && self.directions.is_empty();
         Some(Step::Split(lattice.expanded(&Form::of(*seeds.iter().find(is_new)?))))
     }
 
@@ -209,44 +213,4 @@ impl Lia {
             self.directions.extend(whole.map(|parameter| parameter.meaning.clone()));
         }
     }
-}
-
-/// The lattice of the fixed variables, short equations first. `None` if the work reaches `end`.
-fn solve_equations<'a>(
-    simplex: &Simplex,
-    columns: &'a Columns,
-    limits: &'a Limits,
-    end: u64,
-) -> Option<Result<Lattice<'a>, Gap>> {
-    limits.spend(2 * columns.count());
-    let mut fixed: Vec<(Var, [Lit; 2])> =
-        simplex.bounded().filter_map(|var| Some((var, simplex.fixed_by(var)?))).collect();
-    fixed.sort_by_key(|item| simplex.parts_of(item.0).len());
-    let mut lattice = Lattice::new(columns, limits);
-    for (var, premises) in fixed {
-        let equation = Form { constant: -&simplex.stored_value(var).real, ..region::original(simplex, var) };
-        if let Err(gap) = lattice.add(equation, premises.into()) {
-            return Some(Err(gap));
-        }
-        (limits.work() < end && !limits.is_over()).then_some(())?;
-    }
-    lattice.close();
-    Some(Ok(lattice))
-}
-
-/// The values of the original variables that change when the region's parameters move to `point`.
-fn original_values(simplex: &Simplex, lattice: &Lattice<'_>, region: &Region, point: &[Delta]) -> Vec<(Var, Delta)> {
-    let step = |(&var, source): (&Var, &Form)| {
-        (var, source.at(|var| &point[var.0 as usize]).minus(&source.at(|var| &region.parameter(var).value)))
-    };
-    let steps: FxHashMap<Var, Delta> = region.sources.iter().map(step).collect();
-    let none = Delta::default();
-    let moved = |var: Var| {
-        let form = Form { constant: Rat::ZERO, ..lattice.in_parameters(&Form::of(var)) };
-        let mut value = form.at(|var| steps.get(&var).unwrap_or(&none));
-        value.add_scaled(&Rat::ONE, simplex.stored_value(var));
-        (var, value)
-    };
-    let parameters = steps.keys().copied().filter(|var| (var.0 as usize) < simplex.vars());
-    lattice.defined().chain(parameters).map(moved).collect()
 }

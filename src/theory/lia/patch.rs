@@ -14,8 +14,7 @@ pub fn patch(simplex: &mut Simplex, columns: &Columns, basic: Var, limits: &Limi
         return true;
     }
     let Some(row) = simplex.row_of(basic) else { return false };
-    let movable = row.rates().filter(|(var, _)| simplex.fixed_by(*var).is_none());
-    let found = movable.into_iter().find_map(|(var, rate)| {
+    let found = row.rates().filter(|(var, _)| !simplex.is_fixed(*var)).find_map(|(var, rate)| {
         limits.spend(10 + rate.bits() / 2);
         let changes = if columns.is_whole(var) { whole_changes(value, &rate)? } else { real_changes(value, &rate) };
         let change = changes.into_iter().find(|change| is_harmless(simplex, columns, var, change, limits))?;
@@ -43,7 +42,7 @@ fn real_changes(value: &Delta, rate: &Rat) -> [Delta; 2] {
 }
 
 /// Whether a non-basic variable can change by so much with all bounds kept, and all whole values.
-pub fn is_harmless(simplex: &Simplex, columns: &Columns, var: Var, change: &Delta, limits: &Limits) -> bool {
+fn is_harmless(simplex: &Simplex, columns: &Columns, var: Var, change: &Delta, limits: &Limits) -> bool {
     std::iter::once((var, Rat::ONE)).chain(simplex.dependents(var)).all(|(moved, rate)| {
         limits.spend(8);
         let old = simplex.stored_value(moved);

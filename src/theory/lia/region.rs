@@ -1,21 +1,13 @@
-//! The inequalities in the parameters of the equations: a body in which any whole point is a solution.
+//! A connected set of bands: a body in which any whole point is a solution.
 
 use rustc_hash::FxHashMap;
 
-use super::cut::Cut;
+use super::bands::Band;
 use super::form::Form;
 use super::lattice::Lattice;
-use crate::control::{Limits, Rule};
+use crate::control::Limits;
 use crate::number::{Delta, Rat};
 use crate::theory::lra::{LOWER, Simplex, UPPER, Var};
-
-/// Bounds on a sum of parameters with coprime whole coefficients.
-pub struct Band {
-    pub sum: Form,
-    /// Whole numbers if the sum is whole.
-    pub ends: [Option<Delta>; 2],
-    pub is_whole: bool,
-}
 
 /// The variables are counted from 0.
 #[derive(Default)]
@@ -23,7 +15,7 @@ pub struct Region {
     pub parameters: Vec<Parameter>,
     pub bands: Vec<Band>,
     /// The lattice's parameters, in those here.
-    pub sources: FxHashMap<Var, Form>,
+    sources: FxHashMap<Var, Form>,
 }
 
 pub struct Parameter {
@@ -32,49 +24,6 @@ pub struct Parameter {
     pub is_whole: bool,
     /// At the simplex point.
     pub value: Delta,
-}
-
-/// A variable of the simplex, in original variables.
-pub fn original(simplex: &Simplex, var: Var) -> Form {
-    match simplex.parts_of(var) {
-        [] => Form::of(var),
-        parts => Form::new(parts.to_vec(), Rat::ZERO),
-    }
-}
-
-/// The bands of the bounded variables. If one equals g t + c for a whole t, its bounds are rounded to such numbers;
-/// where that excludes the simplex point, the result is those cuts.
-pub fn bands(simplex: &Simplex, lattice: &Lattice<'_>) -> Result<Vec<Band>, Vec<Cut>> {
-    let mut bands = Vec::new();
-    let mut cuts = Vec::new();
-    for var in simplex.bounded().filter(|&var| simplex.fixed_by(var).is_none()) {
-        let source = original(simplex, var);
-        let mut form = lattice.in_parameters(&source);
-        let offset = Delta::new(std::mem::take(&mut form.constant), 0);
-        if form.items.is_empty() {
-            continue;
-        }
-        let scale = form.content().recip();
-        let in_sum = |value: &Delta| value.minus(&offset).scaled(&scale);
-        let is_whole = form.items.iter().all(|item| lattice.is_whole(item.0));
-        let mut band = Band { sum: form.scaled(&scale), ends: [None, None], is_whole };
-        for (side, sign) in [(LOWER, Rat::MINUS_ONE), (UPPER, Rat::ONE)] {
-            let Some(bound) = simplex.bound(var, side) else { continue };
-            let mut end = in_sum(&bound.value);
-            if is_whole {
-                let at_most = end.scaled(&sign).floor();
-                end = Delta::new(&at_most * &sign, 0);
-                if in_sum(simplex.stored_value(var)).scaled(&sign) > Delta::new(at_most.clone(), 0) {
-                    let premises = [lattice.premises_of(&source), vec![bound.lit]].concat();
-                    let sum = lattice.expanded(&band.sum).scaled(&sign);
-                    cuts.push(Cut { rule: Rule::Lattice, premises, sum, at_most });
-                }
-            }
-            band.ends[side] = Some(end);
-        }
-        bands.push(band);
-    }
-    if cuts.is_empty() { Ok(bands) } else { Err(cuts) }
 }
 
 impl Region {
@@ -129,6 +78,22 @@ impl Region {
             }
         }
         Some(simplex)
+    }
+
+    /// The values of the original variables that change when the parameters move to `point`.
+    pub fn original_values(&self, point: &[Delta], simplex: &Simplex, lattice: &Lattice<'_>) -> Vec<(Var, Delta)> {
+        let step = |(&var, source): (&Var, &Form)| {
+            (var, source.at(|var| &point[var.0 as usize]).minus(&source.at(|var| &self.parameter(var).value)))
+        };
+        let steps: FxHashMap<Var, Delta> = self.sources.iter().map(step).collect();
+        let none = Delta::default();
+        let moved = |var: Var| {
+            let form = Form { constant: Rat::ZERO, ..lattice.in_parameters(&Form::of(var)) };
+            let mut value = form.at(|var| steps.get(&var).unwrap_or(&none));
+            value.add_scaled(&Rat::ONE, simplex.stored_value(var));
+            (var, value)
+        };
+        lattice.defined().chain(steps.keys().copied().filter(|&var| !lattice.is_new(var))).map(moved).collect()
     }
 
     /// Changes to other parameters. `old` has each present parameter in the new ones, and `new` the converse.
