@@ -93,14 +93,14 @@ impl Round<'_> {
         self.plane(z, [x, y], [&p, &q], [!x_above, !y_above]);
     }
 
-    /// A whole factor is 0 or at least 1 in size, so the planes through (0, ±1), (±1, 0) and (±1, ±1) each hold on much
-    /// of a quadrant. Adds the first that the point violates, and says whether there is one.
+    /// A whole factor is 0 or at least 1 in size, so the planes through corners at 0 and ±1 each hold on much of a
+    /// quadrant. Adds the first that the point violates, and says whether there is one.
     fn unit_plane(&mut self, z: Term, factors: [Term; 2]) -> bool {
         let [a, b] = factors.map(|factor| self.value(factor));
         let value = self.value(z);
         let too_low = value < &a * &b;
         let [s, t] = [&a, &b].map(|value| Rat::from(value.sign() as i64));
-        for (p, q) in [(&s, &Rat::ZERO), (&Rat::ZERO, &t), (&s, &t)] {
+        for (p, q) in [(&Rat::ZERO, &Rat::ZERO), (&s, &Rat::ZERO), (&Rat::ZERO, &t), (&s, &t)] {
             let plane = q * &a + p * &b - p * q;
             // Of a point on the edge of a quadrant, the side is chosen that gives the bound wanted.
             let x_above = if a == *p { (b >= *q) == too_low } else { a > *p };
@@ -136,12 +136,18 @@ impl Round<'_> {
         self.add(Rule::Plane, &guards, claim);
     }
 
-    fn whole_difference(&mut self, x: Term, [y, w]: [Term; 2], [first, second]: [Term; 2]) {
-        let gap = self.value(second) - self.value(first);
-        if gap != self.value(x) * (self.value(w) - self.value(y)) {
-            let difference = self.terms.minus(second, first);
-            let factor = self.terms.minus(w, y);
-            self.unit_plane(difference, [x, factor]);
+    /// Whole multiples of x are equal or lie x apart: x w ± x y is the product of x and w ± y. `multiples` has the
+    /// value of each other factor, that factor, and the product.
+    fn space_multiples(&mut self, x: Term, mut multiples: Vec<(Rat, Term, Term)>) {
+        multiples.sort_by_key(|item| item.0.abs());
+        for pair in multiples.windows(2) {
+            let sign = if pair[0].0.is_negative() == pair[1].0.is_negative() { Rat::MINUS_ONE } else { Rat::ONE };
+            let [(low, y, first), (high, w, second)] = [&pair[0], &pair[1]];
+            if self.value(*second) + &sign * self.value(*first) != self.value(x) * (high + &sign * low) {
+                let product = self.terms.combine(&[(Rat::ONE, *second), (sign.clone(), *first)]);
+                let factor = self.terms.combine(&[(Rat::ONE, *w), (sign, *y)]);
+                self.unit_plane(product, [x, factor]);
+            }
         }
     }
 
@@ -160,10 +166,6 @@ impl Round<'_> {
                 let [(low, mut y, mut first), (high, mut w, mut second)] = [pair[0].clone(), pair[1].clone()];
                 let order = self.value(second).cmp(&self.value(first));
                 if order == if low == high { std::cmp::Ordering::Equal } else { sign } {
-                    // x w - x y is the product of x and w - y.
-                    if low != high && self.is_at_whole_point(first) && self.is_at_whole_point(second) {
-                        self.whole_difference(x, [y, w], [first, second]);
-                    }
                     continue;
                 }
                 if low == high && order == sign {
@@ -177,6 +179,8 @@ impl Round<'_> {
                 let claim = self.terms.compare(second, signed(sign.is_gt(), strict), first);
                 self.cut(Rule::Order, &guards, claim);
             }
+            group.retain(|item| self.is_at_whole_point(item.2));
+            self.space_multiples(x, group);
         }
     }
 }

@@ -30,13 +30,11 @@ pub fn compile(terms: &mut Terms, formulas: &[Term], expander: Expander<'_>) -> 
         for fact in terms.conjuncts(formula) {
             let root = compiler.gate(terms, fact, expander)?;
             compiler.circuit.roots.push(root);
-            compiler.note_bound(root);
         }
     }
     compiler.circuit.roots.sort_unstable();
     compiler.circuit.roots.dedup();
-    let has_values = compiler.circuit.variables.iter().all(|variable| variable.low <= variable.high);
-    has_values.then_some((compiler.circuit, compiler.leaves))
+    Some((compiler.circuit, compiler.leaves))
 }
 
 /// A bound beyond the values that the search takes is as good as their end.
@@ -150,19 +148,5 @@ impl Compiler {
         self.variables.insert(leaf, self.leaves.len() as u32);
         self.leaves.push(leaf);
         Some(self.leaves.len() as u32 - 1)
-    }
-
-    /// A root that bounds one variable becomes its range, which the search never leaves.
-    fn note_bound(&mut self, root: u32) {
-        let Inputs::Atom(side, place) = self.circuit.gates[root as usize].inputs else { return };
-        let side = &self.circuit.sides[side as usize];
-        let atom = side.atoms[place as usize];
-        if let [Monomial { factor: 1, powers }] = &side.monomials[..]
-            && let (&[(x, 1)], true) = (&powers[..], atom.is_inside)
-        {
-            let variable = &mut self.circuit.variables[x as usize];
-            variable.low = variable.low.max(atom.low);
-            variable.high = variable.high.min(atom.high);
-        }
     }
 }

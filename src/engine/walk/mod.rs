@@ -7,6 +7,7 @@ mod circuit;
 mod compile;
 mod moves;
 mod position;
+mod ranges;
 mod walker;
 
 use super::{Contract, Demand, Engine, Finding, MIN_SLICE, Moment, Outlook, Report, View};
@@ -59,7 +60,8 @@ impl Engine for Walk {
             Walk::Unsuited => {}
             Walk::Waiting => {
                 let end = limits.work() + FIRST_SLICE + WORK_PER_TERM * view.terms.count() as u64;
-                *self = match compile::compile(view.terms, view.formulas, Expander { limits, end }) {
+                let compiled = compile::compile(view.terms, view.formulas, Expander { limits, end });
+                *self = match compiled.and_then(|(circuit, leaves)| Some((ranges::narrowed(circuit)?, leaves))) {
                     Some((circuit, leaves)) => {
                         Walk::Walking(Walker::new(circuit, view.context.options.seed).into(), leaves)
                     }

@@ -6,9 +6,12 @@ use super::circuit::{Circuit, Inputs};
 use super::moves;
 use super::position::Position;
 
-/// How many false roots, and how many moves for each, one step looks at.
-const SAMPLED_ROOTS: usize = 3;
+/// The most steps for which a variable may not move back.
+const MAX_TABU: u64 = 12;
+/// How many moves one step compares.
 const SAMPLED_MOVES: usize = 16;
+/// In a range as small as this, random values are tried too.
+const SMALL_RANGE: i64 = 256;
 /// One local minimum in so many lowers the weights.
 const SMOOTHING_PERIOD: u32 = 3000;
 
@@ -104,25 +107,14 @@ impl Walker {
 
     fn step(&mut self, position: &mut Position) {
         self.steps += 1;
-        let mut best = None;
-        let mut first = None;
-        for _ in 0..SAMPLED_ROOTS.min(position.false_roots.len()) {
-            let root = position.false_roots[self.rng.usize(..position.false_roots.len())];
-            let found = self.best_move(position, root);
-            first = first.or(found);
-            best = best.into_iter().chain(found).max_by_key(|found| (found.gain, found.luck));
-        }
+        let root = position.false_roots[self.rng.usize(..position.false_roots.len())];
+        let best = self.best_move(position, root);
         if best.is_none_or(|best| best.gain <= 0) {
-            if self.rng.u32(..SMOOTHING_PERIOD) == 0 {
-                position.lower_weights()
-            } else {
-                position.raise_weights()
-            }
-            best = first;
+            if self.rng.u32(..SMOOTHING_PERIOD) == 0 { position.lower_weights() } else { position.raise_weights() }
         }
         if let Some(Move { x, value, .. }) = best {
             let back = usize::from(value < position.point[x as usize]);
-            self.tabu[x as usize][back] = self.steps + 1 + self.rng.u64(..=(self.tabu.len() as u64).min(12));
+            self.tabu[x as usize][back] = self.steps + 1 + self.rng.u64(..=(self.tabu.len() as u64).min(MAX_TABU));
             position.make(&self.circuit, x, value);
         }
     }
@@ -169,12 +161,17 @@ impl Walker {
         variables.dedup();
         for x in variables {
             let (variable, here) = (&self.circuit.variables[x as usize], position.point[x as usize]);
-            self.work += moves::critical(side, side.atoms[place], now, &position.point, x, |value| {
+            let mut propose = |value: i64| {
                 let value = value.clamp(variable.low, variable.high);
                 if value != here && self.tabu[x as usize][usize::from(value > here)] <= self.steps {
                     self.candidates.push((x, value));
                 }
-            });
+            };
+            self.work += moves::critical(side, side.atoms[place], now, &position.point, x, &mut propose);
+            // Any other value mends a disequality.
+            if !side.atoms[place].is_inside && variable.high - variable.low < SMALL_RANGE {
+                (0..2).for_each(|_| propose(self.rng.i64(variable.low..=variable.high)));
+            }
         }
     }
 }
