@@ -9,6 +9,7 @@ mod residues;
 mod walk;
 mod witness;
 
+pub use boxes::univariate;
 pub use interface::*;
 
 use crate::control::Options;

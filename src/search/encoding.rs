@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use super::assignment::Assignment;
 use crate::engine::Trail;
 use crate::sat::Lit;
-use crate::term::{Term, TermMap};
+use crate::term::{Term, TermMap, Terms};
 
 #[derive(Clone, Copy, Default)]
 pub struct Entry {
@@ -64,6 +64,16 @@ impl Encoding {
 
     pub fn meaning(&self, lit: Lit) -> Term {
         self.meanings[lit.var()].expect("the literal is observed").negated_if(lit.is_negative())
+    }
+
+    /// By variable, observed or not, its formula; or `true` if it has none.
+    pub fn all_meanings(&self, terms: &Terms, variables: usize) -> Vec<Term> {
+        let mut all: Vec<Term> = self.meanings.iter().map(|meaning| meaning.unwrap_or(Term::TRUE)).collect();
+        all.resize(variables + 1, Term::TRUE);
+        for (formula, lit) in terms.all().filter_map(|formula| Some((formula, self.find(formula)?))) {
+            all[lit.var()] = formula.negated_if(lit.is_negative());
+        }
+        all
     }
 
     /// Gives a new observed variable its meaning.

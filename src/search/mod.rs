@@ -19,7 +19,7 @@ mod tests;
 use crate::control::{Limits, Options, Reason, Stats};
 use crate::engine::{self, Attempt, Engine, Progress, Subsearch};
 use crate::preprocess::break_symmetries;
-use crate::sat::{Ending, Exchange, Lit, Sat};
+use crate::sat::{Derivation, Ending, Exchange, Lit, Sat};
 use crate::term::{Term, Terms};
 use crate::witness::Model;
 use encode::Problem;
@@ -38,6 +38,16 @@ pub enum Outcome {
     Unknown(Reason),
 }
 
+/// What a certificate of `unsat` is worked out from.
+pub struct Evidence<'a> {
+    pub terms: &'a Terms,
+    pub formulas: &'a [Term],
+    pub derivation: Option<Derivation>,
+    /// By variable, the formula that it stands for. A switch stands for `true`.
+    pub meanings: Vec<Term>,
+    pub records: &'a [Record],
+}
+
 pub struct Search {
     sat: Sat,
     propagator: Propagator,
@@ -49,7 +59,7 @@ impl Search {
     }
 
     fn with_engines(options: &Options, terms: Terms, keeps_records: bool, engines: Vec<Box<dyn Engine>>) -> Search {
-        let mut sat = Sat::new(&[
+        let settings = [
             (c"seed", (options.seed % 2_000_000_000) as i32),
             (c"stabilize", i32::from(options.sat_mode > 0)),
             (c"stabilizeonly", i32::from(options.sat_mode == 2)),
@@ -59,7 +69,8 @@ impl Search {
             (c"walk", 0),
             (c"lucky", 0),
             (c"profile", 0),
-        ]);
+        ];
+        let mut sat = Sat::with_recording(&settings, keeps_records && options.certify);
         let mut problem = Problem::new(options, terms, keeps_records);
         problem.literal(&mut sat, Term::TRUE);
         let run = Run { options: options.clone(), limits: Limits::default(), stats: Stats::default() };
@@ -115,6 +126,14 @@ impl Search {
     /// The theory clauses made since the last call, if records are kept.
     pub fn take_records(&mut self) -> Vec<Record> {
         self.propagator.problem.clauses.take_records()
+    }
+
+    /// After `unsat`, in a search that keeps records and has the option `certify`.
+    pub fn evidence(&self) -> Evidence<'_> {
+        let Problem { terms, encoding, clauses, .. } = &self.propagator.problem;
+        let meanings = encoding.all_meanings(terms, self.sat.vars());
+        let formulas = &self.propagator.query.formulas;
+        Evidence { terms, formulas, derivation: self.sat.derivation(), meanings, records: clauses.records() }
     }
 
     /// The point that came closest to a solution in the last query, and the constraint that it missed.
