@@ -203,9 +203,9 @@ impl<'a> Lexer<'a> {
                 Token::Close | Token::End => return Err(self.unexpected(token, "a value")),
                 _ => {}
             }
-            text.extend((needs_space && token != Token::Close).then_some(' '));
+            text.extend((needs_space && !matches!(token, Token::Close | Token::Mark(',' | ']'))).then_some(' '));
             text.push_str(&self.text[self.start..self.offset]);
-            needs_space = token != Token::Open;
+            needs_space = !matches!(token, Token::Open | Token::Mark('['));
             if depth == 0 {
                 return Ok(text);
             }

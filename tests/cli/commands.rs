@@ -53,6 +53,27 @@ fn commands_reply_as_the_standard_says() {
             "(declare-const p Bool) (declare-const q Bool) (assert p) (check-sat-assuming (q (not p))) (get-unsat-assumptions)",
             "unsat ((not p))",
         ),
+        ("(declare-const p Bool) (assert p) (check-sat-using (then simplify smt) :random-seed 1)", "sat"),
+        (
+            "(set-logic QF_UF) (declare-sort Real 0) (declare-const a Real) (check-sat) (eval a)",
+            "sat (as @Real_0 Real)",
+        ),
+        ("(declare-sort Int 0) (declare-fun div (Int) Real) (check-sat) (eval (+ 1 2))", "sat 3.0"),
+        (
+            "(set-logic QF_LIRA) (declare-fun n () Int [-9, 9]) (define-const k Real 2) (assert (< n (- 8.5)))
+             (check-sat) (get-value (n k (+ n k) (/ n 2) (abs n) (is_int k) ((_ divisible 3) n) (to_int (- real.pi))))",
+            "sat ((n (- 9)) (k 2.0) ((+ n k) (- 7.0)) ((/ n 2) (- (/ 9.0 2.0))) ((abs n) 9) ((is_int k) true) \
+             (((_ divisible 3) n) true) ((to_int (- real.pi)) (- 4)))",
+        ),
+        (
+            "(declare-const n Int) (assert (= (mod 5 n) 7)) (assert (< (abs n) 1)) (check-sat) (get-model)
+             (set-option :domain restricted) (check-sat)",
+            "sat ( (define-fun n () Int 0) (define-fun mod0 ((x!0 Int) (x!1 Int)) Int (ite (and (= x!0 5) (= x!1 0)) 7 0)) ) unsat",
+        ),
+        (
+            "(declare-const /0 Bool) (declare-const x Real) (assert (= x 1)) (assert (> (/ 1 x) 0)) (check-sat) (get-model)",
+            "sat ( (define-fun /0 () Bool false) (define-fun x () Real 1.0) (define-fun /0! ((x!0 Real) (x!1 Real)) Real 0.0) )",
+        ),
         ("(assert false) (check-sat) (reset-assertions) (check-sat)", "unsat sat"),
         (
             "(push 1) (declare-const x Real) (assert (> x 1)) (check-sat) (pop 1) (declare-const x Bool) (assert x) (check-sat)",
@@ -143,6 +164,34 @@ fn a_pipe_goes_on_after_an_error_and_a_file_stops() {
     let (piped, saved) = (pipe(&[], script), file(&[], script));
     assert_eq!((piped.out.lines().last(), piped.status), (Some("sat"), 1));
     assert_eq!((saved.out.lines().count(), saved.status), (1, 1));
+}
+
+#[test]
+fn a_failed_command_binds_no_label() {
+    let output = pipe(&[], "(get-value ((! true :named n))) (declare-const n Real) (assert (> n 0)) (check-sat)");
+    assert_eq!(output.out.lines().skip(1).collect::<Vec<_>>(), ["sat"]);
+}
+
+#[test]
+fn sort_definitions_chain_to_any_depth() {
+    let chain = |first: &str, link: fn(usize) -> String| first.to_owned() + &(1..20_000).map(link).collect::<String>();
+    let plain = chain("(define-sort S0 () Real)", |i| format!("(define-sort S{i} () S{})", i - 1));
+    let with_parameter = chain("(define-sort T0 (X) X)", |i| format!("(define-sort T{i} (X) (T{} X))", i - 1));
+    let script = format!("{plain} {with_parameter} (declare-const x (T19999 S19999)) (check-sat) (eval x)");
+    assert_eq!(replies(&script), "sat 0.0");
+}
+
+#[test]
+fn diagnostics_can_go_to_a_file() {
+    let log = tempfile::NamedTempFile::new().unwrap();
+    let script = format!(
+        "(set-option :diagnostic-output-channel \"{}\") (declare-fun x () Real [1, 2]) (maximize x) (check-sat)",
+        log.path().display()
+    );
+    let output = pipe(&["--verbose", "--stats"], script);
+    let diagnostics = std::fs::read_to_string(&log).unwrap();
+    assert_eq!((&*output.out, &*output.err), ("sat\n", ""));
+    assert!(diagnostics.contains("c maximum in [2, 2]") && diagnostics.contains("queries"), "{diagnostics}");
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use crate::{pipe, project, replies, statistics};
 
-const LINEARIZER_ALONE: [&str; 3] = ["--boxes=false", "--witness=false", "--grid=false"];
+const LINEARIZER_ALONE: [&str; 4] = ["--boxes=false", "--coverings=false", "--witness=false", "--grid=false"];
 
 fn example() -> String {
     std::fs::read_to_string(project("examples/controller.smt2")).unwrap()
