@@ -62,6 +62,7 @@ mod engine;
 mod function;
 mod number;
 mod preprocess;
+mod proof;
 mod sat;
 mod search;
 mod smtlib;

@@ -55,6 +55,8 @@ fn command(shows_all: bool) -> Command {
                 .value_name("FORMAT")
                 .value_parser(["text", "json"]),
             flag("verbose", "Print progress on standard error, and after unknown the best point found").short('v'),
+            path("proof", "FILE", "Write a certificate of each answer, for secant-check")
+                .conflicts_with_all(["launcher", "split"]),
             path("dump-lemmas", "FILE", "Write every theory clause as an SMT-LIB script for another solver to audit"),
             path("plot", "FILE.svg", "Draw each function's curve with the tangents and secants added around it"),
         ])

@@ -63,6 +63,9 @@ fn run(matches: &ArgMatches, mut session: Session) -> io::Result<u8> {
     if log.is_some() || picture.is_some() {
         session.trace = Some(Trace::new(log.map(|log| Box::new(log) as _)));
     }
+    if let Some((file, path)) = create("proof")?.zip(path("proof")) {
+        session.certificate = Some(crate::proof::Writer::new(Box::new(file)).map_err(about("write", path))?);
+    }
     signals::install(&session.interrupter, is_interactive);
     let mut interpreter = Interpreter::new(session, Box::new(io::stdout()), matches.get_one("decimal").copied());
     (interpreter.is_interactive, interpreter.prints_models) = (is_interactive, matches.get_flag("model"));

@@ -135,7 +135,7 @@ fn afresh(run: &mut Run<'_>, query: Query<'_>) -> Checked<Verdict<Found>> {
     })
 }
 
-fn write_log(job: &mut Job, run: &mut Run<'_>) -> Checked<()> {
+pub fn write_log(job: &mut Job, run: &mut Run<'_>) -> Checked<()> {
     let Some(trace) = &mut run.trace else { return Ok(()) };
     trace.take(&mut job.search, run.syntax).map_err(|error| format!("cannot write the lemma log: {error}"))
 }

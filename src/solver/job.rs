@@ -233,6 +233,10 @@ impl Job {
         model.is_integral(terms)
     }
 
+    pub fn substitution(&self) -> &Substitution {
+        &self.substitution
+    }
+
     pub fn solution(&self, model: Model) -> Solution {
         let definitions = &self.substitution.definitions;
         Solution::new(model, Source { terms: self.search.terms(), definitions, limits: &Limits::default() })

@@ -1,6 +1,7 @@
 //! Scopes, assumptions, cores, models, objectives and quantifiers, and the public API over them.
 
 mod api;
+mod certify;
 mod cores;
 mod cubes;
 mod ground;

@@ -1,6 +1,5 @@
 //! The assertion stack and the answer to the last query: what the SMT-LIB front end and the Rust API share.
 
-use super::cores;
 use super::ground::{Found, Ground};
 use super::lemma_log::Trace;
 use super::optimize::{self, Range};
@@ -8,7 +7,9 @@ use super::quantifiers::{self, Problem};
 use super::query::{Answer, Assertion, Checked, Core, Goal, Query, Verdict};
 use super::run::Run;
 use super::solution::Solution;
+use super::{certify, cores};
 use crate::control::{Interrupter, Limits, OptionError, Options, Reason, Stats};
+use crate::proof::Writer;
 use crate::term::{Expr, Syntax, Term};
 
 #[derive(Default)]
@@ -27,6 +28,8 @@ pub struct Session {
     pub stats: Stats,
     pub interrupter: Interrupter,
     pub trace: Option<Trace>,
+    /// Takes a certificate of each answer.
+    pub certificate: Option<Writer>,
 }
 
 /// All that is known after a query.
@@ -157,8 +160,12 @@ impl Session {
         let mut run =
             Run { syntax, options: &self.options, limits, stats: &mut self.stats, trace: self.trace.as_mut() };
         let query = Query { assertions: &self.assertions, assumptions, without: &[] };
+        let is_searched = is_ground && unread.is_none();
         let outcome = match unread {
-            None if is_ground => by_search(&mut self.ground, &mut run, query),
+            None if is_ground => match &mut self.certificate {
+                Some(writer) => with_certificate(writer, &mut self.ground, &mut run, query),
+                None => by_search(&mut self.ground, &mut run, query),
+            },
             None => {
                 self.ground.retire(run.stats);
                 by_loops(&mut run, query, &goals)
@@ -169,6 +176,14 @@ impl Session {
             }
         };
         self.interrupter.clear();
+        if let (Some(writer), Ok(outcome), false) = (&mut self.certificate, &outcome, is_searched) {
+            certify::trust(
+                writer,
+                syntax,
+                outcome.answer,
+                if goals.is_empty() { "quantifiers" } else { "optimization" },
+            )?;
+        }
         Ok(self.last.insert(outcome?).answer)
     }
 
@@ -244,6 +259,16 @@ fn by_search(ground: &mut Ground, run: &mut Run<'_>, query: Query<'_>) -> Checke
         verdict => verdict,
     };
     Ok(Outcome::new(verdict))
+}
+
+/// The search that is certified knows no core, so where one may be wanted, the usual search follows it.
+fn with_certificate(writer: &mut Writer, ground: &mut Ground, run: &mut Run<'_>, query: Query<'_>) -> Checked<Outcome> {
+    let certified = Outcome::new(certify::check(writer, run, query)?);
+    if certified.core.as_ref().is_none_or(|core| core.tracked.is_empty() && core.assumed.is_empty()) {
+        return Ok(certified);
+    }
+    let again = by_search(ground, run, query)?;
+    Ok(if again.answer == Answer::Unsat { again } else { certified })
 }
 
 /// Answers a query with objectives or quantifiers. The expressions made on the way are dropped again.
