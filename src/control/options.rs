@@ -149,6 +149,8 @@ options! {
         seed: u64 = 0, in 0..=u64::MAX;
     }
     true {
+        /// Engine: floating-point relaxation, with cuts and branching
+        relax: bool = true;
         /// Engine: branch and prune over boxes
         boxes: bool = true;
         /// Engine: cylindrical algebraic coverings

@@ -61,6 +61,8 @@ rules! {
     Line = "line",
     /// Root isolation refuted them.
     Roots = "roots",
+    /// Ranges, cuts and hulls, added up with the multipliers of an LP, refuted these literals.
+    Relaxation = "relaxation",
     /// A whole sum is at most one whole number, or at least the next.
     Branch = "branch",
     /// The fixed variables of a row give a whole sum a value that is not whole.
@@ -132,6 +134,9 @@ stats! {
         pivots = "simplex.pivots",
         merges = "uf.merges",
         eager_rounds = "linearize.eager_rounds",
+        nodes = "relax.nodes",
+        cuts = "relax.cuts",
+        relax_pivots = "relax.pivots",
         boxes = "boxes.boxes",
         series = "boxes.series",
         samples = "coverings.samples",
@@ -139,6 +144,7 @@ stats! {
         proofs_tried = "witness.proofs_tried",
         sat_by_simplex = "sat_by.simplex",
         sat_by_witness = "sat_by.witness",
+        sat_by_relax = "sat_by.relax",
         sat_by_boxes = "sat_by.boxes",
         sat_by_coverings = "sat_by.coverings",
         sat_by_grid = "sat_by.grid",
@@ -149,6 +155,7 @@ stats! {
         preprocess_time = "time.preprocess",
         search_time = "time.search",
         linearize_time = "time.linearize",
+        relax_time = "time.relax",
         boxes_time = "time.boxes",
         coverings_time = "time.coverings",
         witness_time = "time.witness",

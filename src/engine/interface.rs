@@ -22,6 +22,16 @@ pub trait Engine: Send {
         false
     }
 
+    /// The percentage of its work that counts as the search's own, and so earns the other engines theirs.
+    fn feeds(&self) -> u64 {
+        0
+    }
+
+    /// Whether it is asked at [`Moment::Literals`].
+    fn leads(&self) -> bool {
+        false
+    }
+
     /// Hears of a new product, application or pi.
     fn register(&mut self, _terms: &mut Terms, _term: Term) -> Vec<Finding> {
         Vec::new()
@@ -64,6 +74,8 @@ pub enum Demand {
 pub enum Moment<'a> {
     /// Before the first decision of a query.
     Start,
+    /// At a Boolean fixpoint, before the simplex has heard of it. A decision asked for now spares the simplex.
+    Literals,
     /// At a Boolean fixpoint, with a feasible simplex.
     Fixpoint,
     /// At a full assignment with a feasible simplex. The engines are asked in rounds, until one finds something.
@@ -98,6 +110,11 @@ impl Context<'_> {
 pub trait Trail {
     /// In the order in which they became true.
     fn literals(&self) -> &[Lit];
+    /// How many of them hold for good, and how many came before the first decision that is no assumption.
+    fn fixed(&self) -> usize;
+    fn assumed(&self) -> usize;
+    /// Whether clauses are kept for a reader, so that they must name the literals that hold for good too.
+    fn is_recorded(&self) -> bool;
     fn is_true(&self, lit: Lit) -> bool;
     fn is_partial(&self) -> bool;
     fn meaning(&self, lit: Lit) -> Term;
@@ -171,6 +188,10 @@ pub enum Finding {
     Lemma(Lemma),
     /// A bound to decide next, made an atom if it is none.
     Split(Term),
+    /// The same for a bound or a watched formula that the simplex need not hear of.
+    Decide(Term),
+    /// Takes back all decisions.
+    Restart,
     /// A real term that the simplex should know, or a formula that the trail should show.
     Watch(Term),
     /// A solution of the relevant literals, and the variable in it for each leaf. The theories give all other values.

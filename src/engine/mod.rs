@@ -4,7 +4,10 @@ mod boxes;
 mod coverings;
 mod grid;
 mod interface;
+pub mod kernel;
+mod lander;
 mod linearize;
+mod relax;
 mod residues;
 mod walk;
 mod witness;
@@ -12,12 +15,16 @@ mod witness;
 pub use boxes::univariate;
 pub use interface::*;
 
-use crate::control::Options;
+use crate::control::{Options, Refine};
 
 /// The engines that the options switch on, in the order in which they are asked.
 pub fn engines(options: &Options, spawn: Spawn) -> Vec<Box<dyn Engine>> {
     let all: [(bool, Box<dyn Engine>); _] = [
         (options.residues, Box::new(residues::Residues::default())),
+        (
+            options.relax && options.refine != Refine::Off && !options.certify,
+            Box::new(relax::Relaxation::new(options.refine == Refine::Eager)),
+        ),
         (true, Box::new(linearize::Refinement::new(options))),
         (options.witness, Box::new(witness::Hunt::new(options))),
         (options.coverings, Box::new(coverings::Coverings::default())),

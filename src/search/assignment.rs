@@ -17,6 +17,8 @@ pub struct Assignment {
     /// How much of the trail has been passed on, now and when each level was opened.
     head: usize,
     heads: Vec<usize>,
+    /// The length of the trail when each level was opened.
+    starts: Vec<usize>,
     /// True literals that came to be needed after their turn: those still to pass on, and those passed on at a level.
     late: Vec<Lit>,
     passed_late: Vec<(usize, Lit)>,
@@ -43,6 +45,15 @@ impl Assignment {
         self.trail.changes()
     }
 
+    pub fn level(&self) -> usize {
+        self.trail.level()
+    }
+
+    /// How many literals there are up to and including a level.
+    pub fn through(&self, level: usize) -> usize {
+        self.starts.get(level).copied().unwrap_or(self.literals().len())
+    }
+
     pub fn need(&mut self, lit: Lit) {
         if !self.is_needed.replace(lit.index(), true) && self.is_true(lit) {
             self.late.push(lit);
@@ -59,6 +70,7 @@ impl Assignment {
     pub fn push(&mut self) {
         self.trail.push();
         self.heads.push(self.head);
+        self.starts.push(self.trail.changes().len());
     }
 
     pub fn pop(&mut self, level: usize) {
@@ -67,6 +79,7 @@ impl Assignment {
         }
         self.head = self.heads.get(level).copied().unwrap_or(self.head);
         self.heads.truncate(level);
+        self.starts.truncate(level);
         while let Some((_, lit)) = self.passed_late.pop_if(|passed| passed.0 > level) {
             self.late.push(lit);
         }

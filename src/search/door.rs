@@ -25,6 +25,7 @@ pub struct Door<'a> {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Effect {
     None,
+    Decision,
     Conflict,
     Model,
 }
@@ -68,7 +69,17 @@ impl Door<'_> {
                 self.problem.encoding.assignment.need(!lit);
                 self.query.split = Some(lit).filter(|&lit| self.problem.encoding.assignment.is_open(lit));
             }
-            Finding::Watch(term) if self.problem.terms.sort(term) == Sort::BOOL => self.problem.observe(self.sat, term),
+            Finding::Decide(formula) => {
+                self.problem.encode(self.sat, formula);
+                let encoding = &self.problem.encoding;
+                self.query.split = encoding.observed(formula).filter(|&lit| encoding.assignment.is_open(lit));
+                return if self.query.split.is_some() { Effect::Decision } else { Effect::None };
+            }
+            Finding::Restart => {
+                self.query.pause_at = Some(0);
+                return Effect::Decision;
+            }
+            Finding::Watch(term) if self.problem.terms.sort(term) == Sort::BOOL => self.problem.show(self.sat, term),
             Finding::Watch(term) => self.problem.encode(self.sat, term),
             Finding::Point { relevant, point, leaves } => {
                 let model = assemble(self.problem, self.sat, &relevant, *point, &leaves, self.run);

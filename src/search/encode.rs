@@ -31,9 +31,11 @@ pub struct Problem {
 
 impl Problem {
     pub fn new(options: &Options, terms: Terms, keeps_records: bool) -> Problem {
+        let mut encoding = Encoding::default();
+        encoding.is_recorded = keeps_records;
         Problem {
             terms,
-            encoding: Encoding::default(),
+            encoding,
             clauses: Clauses::new(keeps_records),
             lra: Lra::new(options),
             uf: Uf::new(options),
@@ -62,6 +64,9 @@ impl Problem {
             let clause: SmallVec<[Lit; 4]> =
                 disjuncts.into_iter().map(|disjunct| self.literal(sat, disjunct)).collect();
             self.clauses.define(clause.into_iter().chain(switch.map(|switch| !switch)));
+            if is_clause && !self.encoding.input_bounds.is_empty() {
+                self.encoding.clause_facts.entry(fact).or_default().push(switch);
+            }
         }
     }
 
@@ -84,6 +89,15 @@ impl Problem {
     pub fn observe(&mut self, sat: &mut Handle, formula: Term) {
         self.literal(sat, !formula);
         self.literal(sat, formula);
+        self.show(sat, formula);
+    }
+
+    /// The same, without making the simplex hear of the formula's bounds in the other polarity too.
+    pub fn show(&mut self, sat: &mut Handle, formula: Term) {
+        self.encode(sat, formula);
+        for switch in self.encoding.clause_facts.remove(&formula).unwrap_or_default() {
+            self.clauses.define([self.encoding.lit(formula)].into_iter().chain(switch.map(|switch| !switch)));
+        }
         if self.encoding.observed(formula).is_none() {
             let copy = self.copy(sat, formula.positive());
             self.encoding.copies.insert(formula.positive(), copy);

@@ -2,6 +2,8 @@
 
 use std::collections::VecDeque;
 
+use smallvec::SmallVec;
+
 use super::assignment::Assignment;
 use crate::engine::Trail;
 use crate::sat::Lit;
@@ -28,6 +30,11 @@ pub struct Encoding {
     pub input_bounds: Vec<Term>,
     pub assignment: Assignment,
     pub is_nonlinear: bool,
+    pub is_recorded: bool,
+    /// How many literals the query assumes. Each takes a level.
+    pub assumptions: usize,
+    /// The disjunctions that were asserted as clauses and have no literal of their own, each with its switch.
+    pub clause_facts: TermMap<SmallVec<[Option<Lit>; 1]>>,
     pub has_declared_sort: bool,
     pub has_calls: bool,
     /// How many variables are observed.
@@ -94,6 +101,18 @@ impl Encoding {
 impl Trail for Encoding {
     fn literals(&self) -> &[Lit] {
         self.assignment.literals()
+    }
+
+    fn fixed(&self) -> usize {
+        self.assignment.through(0)
+    }
+
+    fn assumed(&self) -> usize {
+        self.assignment.through(self.assumptions)
+    }
+
+    fn is_recorded(&self) -> bool {
+        self.is_recorded
     }
 
     fn is_true(&self, lit: Lit) -> bool {

@@ -62,7 +62,10 @@ impl Clauses {
     pub fn learn(&mut self, rule: Rule, clause: &[Lit], stroke: Option<Stroke>, meaning: impl Fn(Lit) -> Term) {
         self.note(rule, clause, stroke, meaning);
         // What a theory finds again at little cost may be forgotten.
-        self.push(clause.iter().copied(), matches!(rule, Rule::Farkas | Rule::Congruence | Rule::Interval));
+        self.push(
+            clause.iter().copied(),
+            matches!(rule, Rule::Farkas | Rule::Congruence | Rule::Interval | Rule::Relaxation),
+        );
     }
 
     fn push(&mut self, clause: impl IntoIterator<Item = Lit>, is_forgettable: bool) {

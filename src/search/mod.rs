@@ -211,6 +211,7 @@ impl Search {
         loop {
             let ending = self.resume(assumptions, conflicts);
             let Propagator { query, run, .. } = &mut self.propagator;
+            query.pause_at = None;
             if let Some(model) = query.model.take() {
                 return Outcome::Sat(model.into());
             }
@@ -237,6 +238,7 @@ impl Search {
         }
         self.flush();
         let all: Vec<Lit> = assumptions.iter().copied().chain(self.propagator.query.switch).collect();
+        self.propagator.problem.encoding.assumptions = all.len();
         self.sat.solve(&mut self.propagator, &all, conflicts)
     }
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::door::Door;
 use super::encode::Problem;
+use super::encoding::Encoding;
 use super::scheduler::Scheduler;
 use super::state::{Query, Run};
 use super::{combination, integers, model, progress, relevance};
@@ -28,6 +29,9 @@ impl Propagator {
 
     /// The work at a Boolean fixpoint, in order of priority.
     fn advance(&mut self, sat: &mut Handle) -> Result<Option<Lit>, Conflict> {
+        if self.problem.encoding.is_nonlinear && self.is_led(sat) {
+            return Ok(None);
+        }
         self.take_literals()?;
         if let Some(lit) = self.implied() {
             return Ok(Some(lit));
@@ -68,6 +72,20 @@ impl Propagator {
             door.set_aside(&relevant);
         }
         Ok(())
+    }
+
+    /// Lets an engine take the next step before the exact simplex has a say. Says whether it has one in hand.
+    fn is_led(&mut self, sat: &mut Handle) -> bool {
+        let (scheduler, mut door) = self.open(sat);
+        let Encoding { assignment, assumptions, .. } = &door.problem.encoding;
+        if assignment.level() < *assumptions || door.query.pause_at == Some(0) {
+            return true;
+        }
+        door.query.split.take_if(|split| !assignment.is_open(*split));
+        if door.query.split.is_none() {
+            scheduler.ask(Moment::Literals, &mut door);
+        }
+        door.has_news() || door.query.pause_at == Some(0)
     }
 
     /// Passes the new literals to congruence closure and the simplex.

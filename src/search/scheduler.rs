@@ -99,6 +99,7 @@ impl Scheduler {
             }
             let slice = self.budget.credit(place, contract.share, door.work());
             let is_charged = match engine.demand(moment, &door.run.limits) {
+                _ if matches!(moment, Moment::Literals) && !engine.leads() => continue,
                 Demand::Nothing => continue,
                 Demand::AtLeast(least) if slice < least => {
                     round.has_hope = true;
@@ -123,11 +124,15 @@ impl Scheduler {
             *(contract.time)(&mut door.run.stats) += start.elapsed();
             *(contract.models)(&mut door.run.stats) += u64::from(effect == Effect::Model);
             if is_charged {
+                self.budget.bonus += (door.work() - work) * engine.feeds() / 100;
                 let is_earned = effect == Effect::Conflict || report.outlook == Outlook::Promising;
                 self.budget.charge(place, door.work() - work, is_earned);
             }
             round.has_hope |= report.outlook != Outlook::Never;
-            if effect >= Effect::Conflict || door.is_over() {
+            if effect >= Effect::Conflict
+                || (effect == Effect::Decision && matches!(moment, Moment::Full { .. }))
+                || door.is_over()
+            {
                 break;
             }
         }

@@ -19,6 +19,8 @@ pub struct Simulator {
     pub guesses: TermMap<f64>,
     /// For each disjunction, the branch that wins a tie.
     pub favourites: TermMap<usize>,
+    /// A given favourite is taken even if it is violated.
+    pub is_stubborn: bool,
 }
 
 /// The outcome of a run.
@@ -121,14 +123,15 @@ impl Walk<'_> {
         attempt: impl Fn(&mut Self, usize) -> Option<f64>,
     ) -> Option<(usize, f64)> {
         self.enter(depth)?;
+        let is_given = self.state.is_stubborn && self.state.favourites.contains_key(&fork);
         let favourite = *self.state.favourites.entry(fork).or_insert_with(|| self.rng.usize(..)) % count;
         let marks = (self.trail.len(), self.run.literals.len(), self.run.forks.len());
         let mut best = (favourite, f64::INFINITY);
         for option in (0..count).map(|step| (favourite + step) % count) {
             let violation = attempt(self, option).unwrap_or(f64::INFINITY);
-            if violation == 0.0 {
+            if violation == 0.0 || (is_given && violation.is_finite()) {
                 self.run.forks.push(fork);
-                return Some((option, 0.0));
+                return Some((option, violation));
             }
             if violation < best.1 {
                 best = (option, violation);

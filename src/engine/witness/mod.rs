@@ -1,17 +1,15 @@
 //! The floating-point search for a solution: on the literals of a Boolean model, and by simulation.
 
-mod lander;
 mod local;
 
 use std::sync::Arc;
 
 use fastrand::Rng;
 
+use super::lander::Lander;
 use super::{Contract, Demand, Engine, Finding, MIN_SLICE, Moment, Outlook, Relevant, Report, View};
 use crate::control::{Limits, Options};
-use crate::term::{Kind, Sort, Term, TermMap};
-use crate::witness::Model;
-use lander::Lander;
+use crate::term::TermMap;
 use local::LocalSearch;
 
 /// From this many terms on, a formula is simulated before the search starts, with this much work for each term.
@@ -56,29 +54,13 @@ impl Hunt {
         let limits = view.context.limits;
         while limits.work() < end && self.local.is_alive() && !limits.is_over() {
             let (mut simulator, is_fresh) = self.local.next(&mut self.rng);
-            let Some(run) = simulator.run(view.terms, view.formulas, &mut self.rng, limits) else {
+            let Some(outcome) = self.lander.simulate(&mut simulator, is_fresh, &mut self.rng, view) else {
                 self.local.fail();
                 continue;
             };
-            let mut literals = run.literals.clone();
-            literals.sort_unstable();
-            literals.dedup();
-            let target = self.lander.compile(view.terms, &literals, |condition| run.holds(condition), limits);
-            let start = (!is_fresh).then_some(&run.values);
-            let landing = self.lander.descend(&target, start, &mut self.rng, &mut view.context);
-            let model = landing.solution.map(|point| {
-                let mut model = Model::new(point);
-                target.system.leaves.iter().for_each(|&(leaf, variable)| model.set(leaf, variable));
-                let is_flag =
-                    |&&t: &&Term| matches!(view.terms.kind(t), Kind::Var(_)) && view.terms.sort(t) == Sort::BOOL;
-                run.values.keys().filter(is_flag).for_each(|&flag| model.set(flag, Term::truth(run.holds(flag))));
-                Finding::Model(model.into())
-            });
-            self.lander.keep(target);
-            simulator.guesses.extend(landing.values);
-            self.local.judge(simulator, landing.violation, run.forks);
-            if model.is_some() {
-                return model;
+            self.local.judge(simulator, outcome.violation, outcome.forks);
+            if let Some(model) = outcome.model {
+                return Some(Finding::Model(model.into()));
             }
         }
         None
@@ -88,6 +70,10 @@ impl Hunt {
 impl Engine for Hunt {
     fn contract(&self, options: &Options) -> Contract {
         Contract { share: options.witness_share, time: |s| &mut s.witness_time, models: |s| &mut s.sat_by_witness }
+    }
+
+    fn leads(&self) -> bool {
+        true
     }
 
     fn start_query(&mut self) {

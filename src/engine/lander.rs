@@ -2,12 +2,12 @@
 
 use fastrand::Rng;
 
+use super::{Attempt, Context, View};
 use crate::control::Limits;
-use crate::engine::{Attempt, Context};
 use crate::number::Rat;
 use crate::preprocess::System;
-use crate::term::{Tape, Term, TermMap, Terms};
-use crate::witness::{Descent, Point, Prover};
+use crate::term::{Kind, Sort, Tape, Term, TermMap, Terms};
+use crate::witness::{Descent, Model, Point, Prover, Simulator};
 
 /// A conjunction, compiled.
 pub struct Target {
@@ -21,6 +21,14 @@ pub struct Landing {
     pub solution: Option<Point>,
     pub violation: f64,
     pub values: Vec<(Term, f64)>,
+}
+
+/// The end of a simulated run and the descent after it.
+pub struct Outcome {
+    pub model: Option<Model>,
+    pub violation: f64,
+    /// The disjunctions passed that had more than one branch to offer.
+    pub forks: Vec<Term>,
 }
 
 #[derive(Default)]
@@ -77,6 +85,34 @@ impl Lander {
     /// The best point so far, if it is new.
     pub fn take_news(&mut self) -> Option<Attempt> {
         self.news.take()
+    }
+
+    /// Runs the formulas like a program and descends on the literals taken: from where the run ended, or if `is_random`
+    /// from anywhere. The landing becomes the simulator's guess. `None` if the Boolean structure defeats the run.
+    pub fn simulate(
+        &mut self,
+        simulator: &mut Simulator,
+        is_random: bool,
+        rng: &mut Rng,
+        view: &mut View<'_>,
+    ) -> Option<Outcome> {
+        let (terms, limits) = (&*view.terms, view.context.limits);
+        let run = simulator.run(terms, view.formulas, rng, limits)?;
+        let mut literals = run.literals.clone();
+        literals.sort_unstable();
+        literals.dedup();
+        let target = self.compile(terms, &literals, |condition| run.holds(condition), limits);
+        let landing = self.descend(&target, (!is_random).then_some(&run.values), rng, &mut view.context);
+        let model = landing.solution.map(|point| {
+            let mut model = Model::new(point);
+            target.system.leaves.iter().for_each(|&(leaf, variable)| model.set(leaf, variable));
+            let is_flag = |&&term: &&Term| matches!(terms.kind(term), Kind::Var(_)) && terms.sort(term) == Sort::BOOL;
+            run.values.keys().filter(is_flag).for_each(|&flag| model.set(flag, Term::truth(run.holds(flag))));
+            model
+        });
+        self.keep(target);
+        simulator.guesses.extend(landing.values);
+        Some(Outcome { model, violation: landing.violation, forks: run.forks })
     }
 
     /// Descends from a point that is random where `start` has no value, and tries a proof where it lands.

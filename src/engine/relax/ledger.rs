@@ -1,0 +1,138 @@
+//! Follows the trail: which literals the ranges rest on, and how to take them back.
+
+use smallvec::SmallVec;
+
+use super::network::{Cell, Effect, End, Limit, Network};
+use super::ranges::Ranges;
+use super::why::Why;
+use crate::engine::Trail;
+use crate::sat::Lit;
+use crate::term::{Term, TermMap, TermSet, Terms};
+
+/// A cell, and the end to which the formula wants it driven.
+pub type Goal = (Cell, End);
+
+struct Entry {
+    /// Its place on the trail.
+    position: usize,
+    lit: Lit,
+    why: Why,
+    /// The state before it.
+    mark: usize,
+    goal: Option<Goal>,
+}
+
+#[derive(Default)]
+pub struct Ledger {
+    /// The literals used that hold for good, and so need no bit.
+    pub fixed: Vec<Lit>,
+    entries: Vec<Entry>,
+    /// How much of the trail has been read.
+    read: usize,
+    /// The inequality of the input that depends on most. Its room is the LP's objective.
+    pub goal: Option<Goal>,
+    /// The atoms that were made to branch on.
+    pub splits: TermSet,
+    bounds: TermMap<SmallVec<[Limit; 2]>>,
+}
+
+impl Ledger {
+    /// Takes the new literals into the ranges.
+    pub fn follow(
+        &mut self,
+        network: &Network,
+        ranges: &mut Ranges,
+        terms: &Terms,
+        trail: &dyn Trail,
+    ) -> Result<(), Why> {
+        while let Some(&lit) = trail.literals().get(self.read) {
+            self.read += 1;
+            self.take(lit, network, ranges, terms, trail)?;
+        }
+        Ok(())
+    }
+
+    fn take(
+        &mut self,
+        lit: Lit,
+        network: &Network,
+        ranges: &mut Ranges,
+        terms: &Terms,
+        trail: &dyn Trail,
+    ) -> Result<(), Why> {
+        let formula = trail.meaning(lit);
+        let is_input = trail.is_input(formula);
+        let mut limits = SmallVec::new();
+        if terms.is_comparison(formula) && (is_input || self.splits.contains(&formula.positive())) {
+            limits = self.bounds.entry(formula).or_insert_with(|| network.limits(terms, formula)).clone();
+        }
+        // A bound that the ranges only have by a longer way is still taken as a goal.
+        let effects = network.effects.get(&formula).map_or(&[][..], |effects| effects);
+        if limits.is_empty() && effects.is_empty() {
+            return Ok(());
+        }
+        let why = self.enter(lit, ranges.mark(), trail);
+        for limit in limits {
+            let quantity = &network[limit.cell];
+            if is_input && !quantity.is_equated && self.goal.is_none_or(|goal| quantity.depth > network[goal.0].depth) {
+                self.goal = Some((limit.cell, limit.end.other()));
+            }
+            ranges.tighten(network, limit, why, 0.0)?;
+        }
+        effects.iter().try_for_each(|&effect| apply(effect, why, network, ranges))
+    }
+
+    fn enter(&mut self, lit: Lit, mark: usize, trail: &dyn Trail) -> Why {
+        let position = self.read - 1;
+        if position < trail.fixed() {
+            self.fixed.push(lit);
+            return Why::NONE;
+        }
+        let count = self.entries.len();
+        let why = if position < trail.assumed() { Why::assumed(count) } else { Why::searched(count) };
+        self.entries.push(Entry { position, lit, why, mark, goal: self.goal });
+        why
+    }
+
+    /// Takes back what rests on the trail past its first `kept` literals, and says whether anything did.
+    pub fn undo(&mut self, kept: usize, ranges: &mut Ranges) -> bool {
+        self.read = self.read.min(kept);
+        let place = self.entries.partition_point(|entry| entry.position < kept);
+        let Some(first) = self.entries.get(place) else { return false };
+        ranges.undo(first.mark);
+        ranges.stale.fill(true);
+        self.goal = first.goal;
+        self.entries.truncate(place);
+        true
+    }
+
+    /// Whether nothing that the search decided is in force.
+    pub fn is_at_root(&self) -> bool {
+        self.entries.last().is_none_or(|entry| entry.why.is_settled())
+    }
+
+    /// The literals behind `why`. Those that hold for good are only of use to a reader of the clause.
+    pub fn explain(&self, why: Why, with_fixed: bool) -> Vec<Lit> {
+        let others = self.entries.iter().filter(|entry| why.covers(entry.why)).map(|entry| entry.lit);
+        self.fixed.iter().copied().take(if with_fixed { usize::MAX } else { 0 }).chain(others).collect()
+    }
+
+    pub fn note_split(&mut self, atom: Term) {
+        self.splits.insert(atom.positive());
+    }
+}
+
+fn apply(effect: Effect, why: Why, network: &Network, ranges: &mut Ranges) -> Result<(), Why> {
+    let (choice, chosen) = match effect {
+        Effect::Limit(limit) => return ranges.tighten(network, limit, why, 0.0),
+        Effect::Select(choice, branch) => (&network.choices[choice], branch),
+    };
+    // Several branches may hold. The indicators follow the first that is known to.
+    if choice.branches.iter().any(|branch| ranges.get(branch.indicator).lo >= 1.0) {
+        return Ok(());
+    }
+    choice.branches.iter().enumerate().try_for_each(|(place, branch)| {
+        let (end, value) = if place == chosen { (End::Lower, 1.0) } else { (End::Upper, 0.0) };
+        ranges.tighten(network, Limit { cell: branch.indicator, end, value }, why, 0.0)
+    })
+}

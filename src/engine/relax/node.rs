@@ -1,0 +1,166 @@
+//! All that is concluded from the literals in force, cheapest means first.
+
+use super::conclude::Conclusion;
+use super::knob;
+use super::ledger::Goal;
+use super::network::{Cell, End, Limit, Network, Origin};
+use super::propagate::Propagation;
+use super::ranges::Ranges;
+use super::separate::separate;
+use super::simplex::{Ending, Lp};
+use super::substitute::{Lines, Substitution};
+use super::sum::Sum;
+use super::tableau::Tableau;
+use super::why::Why;
+use crate::engine::Context;
+
+/// A bound that took a sum to prove is taken if it gains this share of the range.
+const LEAST_GAIN: f64 = 1e-3;
+/// The tableau is made afresh after this many pivots for each slot, before its errors grow.
+const PIVOTS_IN_A_LIFE: u64 = 300;
+
+pub struct Node {
+    pub network: Network,
+    pub ranges: Ranges,
+    sum: Sum,
+    lines: Lines,
+    pub lp: Option<Lp>,
+    /// The objective of the last solve.
+    objective: Option<Goal>,
+}
+
+impl Node {
+    pub fn new(network: Network) -> Node {
+        let mut ranges = Ranges::new(&network);
+        for &limit in &network.givens {
+            ranges.tighten(&network, limit, Why::NONE, 0.0).expect("the givens do not contradict each other");
+        }
+        Node { ranges, sum: Sum::new(&network), lines: Lines::new(&network), lp: None, objective: None, network }
+    }
+
+    fn propagation<'a>(&'a mut self, context: &Context<'a>) -> Propagation<'a> {
+        Propagation { network: &self.network, ranges: &mut self.ranges, limits: context.limits }
+    }
+
+    /// Interval propagation, in which a choice counts only when one branch is left.
+    pub fn propagate(&mut self, context: &Context<'_>) -> Result<(), Why> {
+        let mut propagation = self.propagation(context);
+        for _ in 0..4 {
+            propagation.run()?;
+            let mark = propagation.ranges.mark();
+            propagation.network.choices.iter().try_for_each(|choice| propagation.revise_choice(choice, false))?;
+            if propagation.ranges.mark() == mark {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Goes through the cells in order, so that each is bounded with the benefit of all before it: by intervals, by
+    /// its hull, and by substitution if it is an operand or the goal.
+    pub fn sweep(&mut self, goal: Option<Goal>, context: &Context<'_>) -> Result<(), Why> {
+        self.lines.forget();
+        for cell in self.network.cells().take_while(|_| !context.limits.is_over()) {
+            self.refresh(cell, context)?;
+            let is_goal = goal.is_some_and(|goal| goal.0 == cell);
+            if (self.network[cell].is_operand || is_goal) && self.is_deep(cell) {
+                [End::Lower, End::Upper].into_iter().try_for_each(|end| self.substitute(cell, end, context))?;
+            }
+        }
+        self.propagate(context)
+    }
+
+    /// Bounds a cell by those that it directly follows from.
+    pub fn refresh(&mut self, cell: Cell, context: &Context<'_>) -> Result<(), Why> {
+        let mut propagation = self.propagation(context);
+        let network = propagation.network;
+        let place = match network[cell].origin {
+            Origin::Free => return Ok(()),
+            Origin::Choice(choice, _) => return propagation.revise_choice(&network.choices[choice], true),
+            Origin::Relation(place) => place,
+            Origin::Equation(side, _) => match network[side].origin {
+                Origin::Relation(place) => place,
+                _ => return Ok(()),
+            },
+        };
+        if propagation.ranges.stale[place] { propagation.revise(place) } else { Ok(()) }
+    }
+
+    /// Whether substitution can do better than intervals: the cell is a sum or is defined, over more than free cells.
+    fn is_deep(&self, cell: Cell) -> bool {
+        let is_free = |cell: Cell| matches!(self.network[cell].origin, Origin::Free);
+        match self.network.form(cell) {
+            Some(form) => form.items.iter().any(|item| !is_free(item.0)),
+            None => !is_free(cell) && self.network.relation(cell).is_none(),
+        }
+    }
+
+    fn substitute(&mut self, cell: Cell, end: End, context: &Context<'_>) -> Result<(), Why> {
+        let Node { network, ranges, sum, lines, .. } = self;
+        let bound = Substitution { network, ranges, lines, sum }.bound(cell, end, |_, _, _| {});
+        context.limits.spend(std::mem::take(&mut sum.work));
+        ranges.tighten(network, Limit { cell, end, value: bound.value }, bound.why, LEAST_GAIN)
+    }
+
+    /// Brings the LP up to date with the ranges. Says whether there is one.
+    pub fn load(&mut self) -> bool {
+        let is_worn = |tableau: &Tableau| tableau.pivots > PIVOTS_IN_A_LIFE * tableau.slots.len() as u64;
+        self.lp.take_if(|lp| is_worn(&lp.tableau) || lp.tableau.is_out_of_scale(&self.network, &self.ranges));
+        if self.lp.is_none() {
+            self.lp = Tableau::new(&self.network, &self.ranges).map(Lp::new);
+        }
+        self.lp.iter_mut().for_each(|lp| lp.load(&self.network, &self.ranges));
+        self.lp.is_some()
+    }
+
+    /// Solves the loaded LP with up to `rounds` rounds of cuts, and takes the bounds that this proves.
+    /// Says whether it found an optimal point.
+    pub fn optimize(
+        &mut self,
+        objective: Option<Goal>,
+        is_goal: bool,
+        rounds: usize,
+        context: &mut Context<'_>,
+    ) -> Result<bool, Why> {
+        let Node { network, ranges, sum, lp: Some(lp), .. } = self else { return Ok(false) };
+        let mut is_near = std::mem::replace(&mut self.objective, objective) == objective;
+        lp.load_ranges(network, ranges);
+        if let Some((cell, end)) = objective.filter(|_| is_goal) {
+            lp.release(cell, end);
+        }
+        let pivots = lp.tableau.pivots;
+        let mut last = f64::NAN;
+        let mut round = 0;
+        let ending = loop {
+            let ending = lp.solve(objective, is_near, context.limits);
+            let Ending::Optimal = ending else { break ending };
+            let value = objective.map_or(f64::NAN, |goal| lp.tableau.value(goal.0));
+            let room = objective.map_or(0.0, |(cell, end)| (value - end.other().of(ranges.get(cell))).abs());
+            let has_stalled = round > 1 && (value - last).abs() < knob!("STALL", 0.02) * room;
+            let cuts =
+                if round < rounds && !has_stalled { separate(network, ranges, lp, knob!("DEPTH", 1e-5)) } else { 0 };
+            context.stats.cuts += cuts as u64;
+            if cuts == 0 {
+                break ending;
+            }
+            last = value;
+            is_near = true;
+            round += 1;
+        };
+        context.stats.relax_pivots += lp.tableau.pivots - pivots;
+        let mut conclusion = Conclusion { network, ranges, lp, sum };
+        let outcome = match ending {
+            Ending::Optimal => Ok(Some(objective.map(|goal| conclusion.bounds(goal, is_goal)).unwrap_or_default())),
+            Ending::Infeasible(constraint) => conclusion.conflict(constraint).map_or(Ok(None), Err),
+            Ending::GaveUp => Ok(None),
+        };
+        context.limits.spend(std::mem::take(&mut sum.work));
+        let Some(bounds) = outcome? else {
+            log::debug!("relax: the LP failed");
+            self.lp = None;
+            return Ok(false);
+        };
+        bounds.into_iter().try_for_each(|(limit, why)| ranges.tighten(network, limit, why, LEAST_GAIN))?;
+        Ok(true)
+    }
+}
