@@ -1,9 +1,12 @@
 //! Chooses the queries that close the gap of one cost.
 
+use fastrand::Rng;
+
 use super::bracket::{Bracket, Target};
 use super::cell::Cell;
+use super::linear;
+use super::local::Local;
 use super::ray::{self, Snapshot};
-use super::{linear, local};
 use crate::control::Reason;
 use crate::number::Rat;
 use crate::solver::quantifiers::Problem;
@@ -11,12 +14,15 @@ use crate::solver::query::{Checked, Goal, Verdict};
 use crate::solver::run::Run;
 use crate::solver::solution::Solution;
 use crate::term::{Lowering, Op, Term};
+use crate::witness::Model;
 
 /// The work of the first attempt to close the gap, and by how much it grows.
 const FIRST_EFFORT: u64 = 30_000_000;
 const GROWTH: u64 = 8;
 /// The most work for a query that could only make an answer exact.
 const POLISH_EFFORT: u64 = 1_000_000;
+/// Exploring takes at most one start for this much of its work.
+const WORK_FOR_START: u64 = 50_000;
 /// A cost that falls to 2 to this power is given up on, unless it is proved unbounded.
 const RUNAWAY: i64 = 1000;
 
@@ -33,6 +39,7 @@ pub struct Minimizer<'a> {
     /// How far under the best cost the last leap aimed, and how many there were.
     stride: Rat,
     leaps: u32,
+    rng: Rng,
 }
 
 enum Reply {
@@ -76,6 +83,7 @@ impl<'a> Minimizer<'a> {
             start,
             stride: Rat::ZERO,
             leaps: 0,
+            rng: Rng::with_seed(run.options.seed),
         })
     }
 
@@ -91,17 +99,20 @@ impl<'a> Minimizer<'a> {
                 return Ok((!is_unbounded).then(|| run.limits.reached().unwrap_or(Reason::Incomplete)));
             }
             let before = self.bracket.high.clone();
+            let work = run.limits.work();
             let Some(target) = self.closing_target(share) else { return Ok(Some(Reason::Incomplete)) };
             match self.ask(run, target, effort)? {
                 Reply::Refuted => {}
                 Reply::Better => {
                     wins += 1;
+                    self.explore(run, (run.limits.work() - work) / 4);
                     if wins > 1 && !self.is_done() {
                         self.leap(run, before - &self.bracket.high, effort / 4)?;
                     }
                 }
                 Reply::Open(_) if run.limits.is_over() => {}
                 Reply::Open(reason) => {
+                    self.explore(run, effort / 8);
                     self.raise_low(run, effort / 8)?;
                     if self.bracket.low.is_none() && self.try_ray(run, effort / 8)? {
                         break;
@@ -209,16 +220,30 @@ impl<'a> Minimizer<'a> {
             infimum.visit(&cell, self.best, &run.limits)?;
             approached = (!infimum.is_reached).then_some(infimum.value);
         } else {
-            let gap = run.options.gap.max(1e-12);
-            let precision = |cost: f64| gap * cost.abs().max(1.0) / 32.0;
-            local::improve(&cell, self.best, self.bracket.high.approx(), precision, &run.limits)?;
+            Local::new(&cell, self.best, self.bracket.high.approx(), run.options.gap, &run.limits)?
+                .improve(self.best)?;
         }
+        self.keep_if_better(run, old);
+        self.approached = approached;
+        Some(())
+    }
+
+    /// Looks for a better local minimum in the best solution's cell, from random starts.
+    fn explore(&mut self, run: &mut Run<'_>, effort: u64) -> Option<()> {
+        let cell = (!self.problem.has_universals()).then(|| self.cell(run))?.filter(|cell| !cell.is_linear())?;
+        let old = self.best.model.clone();
+        let local = Local::new(&cell, self.best, self.bracket.high.approx(), run.options.gap, &run.limits)?;
+        local.explore(self.best, &mut self.rng, (effort / WORK_FOR_START) as usize, effort)?;
+        self.keep_if_better(run, old);
+        Some(())
+    }
+
+    /// Goes back to the `old` model, unless the one in its place costs less.
+    fn keep_if_better(&mut self, run: &Run<'_>, old: Model) {
         match self.best.range(run.syntax, self.cost.term).filter(|range| range.1 < self.bracket.high) {
             Some(range) => self.note_cost(range),
             None => self.best.model = old,
         }
-        self.approached = approached;
-        Some(())
     }
 
     /// Aims far under the best cost, so that small gains cannot go on for long: halfway to the lower bound, or with

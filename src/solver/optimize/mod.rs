@@ -3,11 +3,13 @@
 //! Each solution is improved within its cell, and then a query asks for one that is better by the gap. So an upper
 //! bound is the cost of a checked model, and a lower bound is an `unsat`. Everything else only chooses the questions.
 
+mod barrier;
 mod bracket;
 mod cell;
 mod linear;
 mod local;
 mod minimizer;
+mod program;
 mod ray;
 
 pub use bracket::Range;
