@@ -5,6 +5,7 @@ use super::combine::multipliers;
 use super::contract::{Contractor, Rows, bit, is_progress};
 use super::faces::Faces;
 use super::shave::{Consequence, Shaving};
+use super::touch::Touches;
 use super::{Context, Step};
 use crate::control::Rule;
 use crate::function::Cmp;
@@ -21,6 +22,8 @@ const MAX_COMBINED: usize = 120;
 const MAX_GAPS: u32 = 4;
 /// A search that takes more boxes than this starts again, from a shaved first box.
 const BOXES_BEFORE_SHAVING: u64 = 24;
+/// From this many boxes on, touching points are looked for now and then.
+const BOXES_BEFORE_TOUCHES: u64 = 16;
 
 pub struct Branch {
     tape: Tape,
@@ -33,6 +36,7 @@ pub struct Branch {
     /// The inputs that take whole values.
     whole: Vec<usize>,
     faces: Faces,
+    touches: Touches,
     first_widths: Vec<f64>,
     used: Rows,
     /// Present until the first box has been shaved.
@@ -59,6 +63,7 @@ impl Branch {
             is_bound,
             whole: (0..system.unknowns.len()).filter(|&input| system.terms.is_whole(system.unknowns[input])).collect(),
             faces,
+            touches: Touches::default(),
             first_widths: Vec::new(),
             used: 0,
             shaving: Some(Shaving::new(system.bounds())),
@@ -91,6 +96,16 @@ impl Branch {
             self.first_widths = sides.iter().map(|side| side.width()).collect();
         }
         let split = self.choose_split(&sides, &blame);
+        if split.is_none() || (self.visited >= BOXES_BEFORE_TOUCHES && self.visited.is_power_of_two()) {
+            if let Some(point) = self.touches.examine(system, &self.tape, &sides, context) {
+                self.stack.extend(split.map(|_| (sides, share)));
+                return Step::Solved(point.into());
+            }
+            if let Err(rows) = self.touches.apply(&mut sides.clone()) {
+                self.used |= rows;
+                return Step::Continue;
+            }
+        }
         if split.is_none() && self.refute_precisely(system, &sides, context) {
             return Step::Continue;
         }
@@ -177,6 +192,7 @@ impl Branch {
 
     /// Narrows a box, or refutes it. Returns how much each input is to blame that it was not refuted.
     fn prune(&mut self, sides: &mut [Interval], context: &Context<'_>) -> Result<Vec<f64>, Rows> {
+        self.used |= self.touches.apply(sides)?;
         self.round_inward(sides)?;
         let mut combination = Combination::new();
         for _ in 0..8 {

@@ -11,12 +11,14 @@ mod exact;
 mod faces;
 mod line;
 mod normal;
+mod quadric;
 mod roots;
 mod series;
 mod shave;
 mod taylor;
 #[cfg(test)]
 mod tests;
+mod touch;
 
 /// Taylor forms and series, with which certificates are worked out too.
 pub mod univariate {
