@@ -76,11 +76,6 @@ impl Digits<'_> {
         Some(RealValue::Between(to_public(&lo), to_public(&hi)))
     }
 
-    /// A rational or a closed form, else `(real-between LOW HIGH)`.
-    pub fn exact_text(&mut self, value: Term, syntax: &Syntax) -> Option<String> {
-        self.text(value, &Spelling { syntax, form: AlgebraicForm::Closed, is_taken: &|_| false, digits: 0 })
-    }
-
     /// The first form of the value, in the order that the spelling prefers, that has no symbol of the script's own.
     pub fn text(&mut self, value: Term, spelling: &Spelling<'_>) -> Option<String> {
         if let Some(number) = self.0.terms.as_number(value) {

@@ -131,6 +131,19 @@ impl Poly {
         Poly::new(other.0.iter().flat_map(|(monomial, factor)| self.scaled(factor, monomial).0).collect())
     }
 
+    /// The a and b with `self = a x + b`, if no higher power of `x` occurs.
+    pub fn linear_in(&self, x: Term) -> Option<(Poly, Poly)> {
+        let (mut slope, mut rest) = (Vec::new(), Vec::new());
+        for (monomial, coefficient) in &self.0 {
+            match monomial.exponent(x) {
+                0 => rest.push((monomial.clone(), coefficient.clone())),
+                1 => slope.push((monomial.over(&Monomial::of(x, 1))?, coefficient.clone())),
+                _ => return None,
+            }
+        }
+        Some((Poly::new(slope), Poly(rest)))
+    }
+
     /// The same polynomial up to a positive factor, with a variable of its own for each kernel.
     pub fn to_multi(&self, variable: impl Fn(Term) -> Var) -> Option<Multi> {
         (self.degree() <= MAX_DENSE_DEGREE).then_some(())?;

@@ -8,7 +8,7 @@ use crate::algebra::{Budget, Outcome, Real};
 use crate::control::Limits;
 use crate::function::Cmp;
 use crate::number::{Bounds, Enclosure};
-use crate::term::{Evaluator, Fraction, Kind, Normalizer, Poly, Tape, Term, TermMap, TermSet, Terms};
+use crate::term::{Evaluator, Fraction, Kind, Normalizer, Poly, Tape, Term, TermMap, TermSet, Terms, evident_sign};
 
 const FIRST_BITS: u32 = 96;
 /// The budget of one attempt to show by algebra that a term is 0.
@@ -117,7 +117,16 @@ impl Point {
                 .then(|| value.interval())
                 .and_then(|range| (cmp.covers(range) || cmp.excludes(range)).then(|| cmp.covers(range)))
         };
-        self.sign(term, limits).map(|sign| cmp.accepts(sign)).or_else(|| weakly(self.enclose(term, FIRST_BITS, limits)))
+        let sign = self.sign(term, limits).or_else(|| self.evident_sign(term, limits));
+        sign.map(|sign| cmp.accepts(sign)).or_else(|| weakly(self.enclose(term, FIRST_BITS, limits)))
+    }
+
+    /// The sign that a term's form shows, given its parts' enclosures at the first precision.
+    fn evident_sign(&mut self, term: Term, limits: &Limits) -> Option<Ordering> {
+        self.enclose(term, FIRST_BITS, limits);
+        let evaluator = self.evaluators[0].as_mut()?;
+        let enclose = |part| evaluator.enclose(&self.terms, &self.definitions, part, limits);
+        evident_sign(&self.terms, &self.definitions, term, enclose)
     }
 
     /// Whether a defined term is 0 by algebra: it is a known equation, or its normal form follows from the root's.

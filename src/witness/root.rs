@@ -38,7 +38,8 @@ impl Scene<'_> {
 
     /// The sign of `equation` at `x`, trying up to `bits` bits beyond the length of `x`.
     fn sign(&self, unknown: Term, equation: Term, x: &Rat, bits: u32) -> Option<std::cmp::Ordering> {
-        [64, bits].into_iter().find_map(|extra| {
+        // Near a root of order n, the value has n times the digits of the distance.
+        [64, bits, bits + 8 * x.bits() as u32].into_iter().find_map(|extra| {
             let bits = x.bits() as u32 + extra;
             self.evaluate(&[unknown], &[Enclosure::new(x, bits)], &[equation], bits)[0].sign()
         })

@@ -2,15 +2,21 @@
 
 use crate::control::Limits;
 use crate::function::Cmp;
+use crate::number::Rat;
 use crate::preprocess::{Constraint, System};
-use crate::term::Normalizer;
+use crate::term::{Normalizer, Poly, Term};
 
 /// The budget for one constraint, and for the system.
 const BUDGET: usize = 3000;
 const TOTAL_BUDGET: usize = 12_000;
+/// With more unknowns than this, no form is nested.
+const MAX_NESTED: usize = 4;
 
 pub fn add_normal_forms(system: &mut System, limits: &Limits) {
     let mut left = TOTAL_BUDGET;
+    let sides =
+        system.unknowns.iter().zip(system.bounds()).filter(|_| (2..=MAX_NESTED).contains(&system.unknowns.len()));
+    let unbounded: Vec<Term> = sides.filter(|side| !side.1.is_bounded()).map(|side| *side.0).collect();
     for Constraint { term, cmp, origin } in system.constraints.clone() {
         if !system.terms.is_nonlinear(term) || left < BUDGET || system.definitions.len() > 24 {
             continue;
@@ -22,15 +28,32 @@ pub fn add_normal_forms(system: &mut System, limits: &Limits) {
         let Some(normal) = normal else { continue };
         // top / (f^m g^n ...) has the sign of top times the factors with an odd exponent, as none of them is 0.
         let odd = normal.bottom.iter().filter(|factor| factor.1 % 2 == 1 && cmp != Cmp::Eq).map(|factor| factor.0);
-        let factors: Vec<_> =
+        let mut factors: Vec<_> =
             std::iter::once(&normal.top).chain(odd).map(|poly| poly.to_term(&mut system.terms)).collect();
         let cleared = system.terms.product(&factors);
         let size =
             |term| system.terms.below([term], |_| true).into_iter().map(|t| system.terms.args(t).len()).sum::<usize>();
         if cleared != term && size(cleared) <= size(term) + if system.unknowns.len() == 1 { 0 } else { size(term) / 2 }
         {
-            system.constraints.push(Constraint { term: cleared, cmp, origin });
+            system.constraints.push(Constraint { term: cleared, cmp, origin: origin.clone() });
+        }
+        if let Some(nested) = nested(system, &normal.top, &unbounded) {
+            factors[0] = nested;
+            let term = system.terms.product(&factors);
+            system.constraints.push(Constraint { term, cmp, origin });
         }
     }
     limits.spend(20 * (TOTAL_BUDGET - left));
+}
+
+/// `slope * x + rest`, for the only unbounded unknown, if it occurs in several terms and only so. On an unbounded side,
+/// intervals give those terms no sign one by one.
+fn nested(system: &mut System, polynomial: &Poly, unbounded: &[Term]) -> Option<Term> {
+    let &[x] = unbounded else { return None };
+    let is_apart = |kernel: &Term| *kernel == x || !system.unknowns_of([*kernel]).contains(&x);
+    let (slope, rest) = polynomial.linear_in(x).filter(|parts| parts.0.0.len() > 1)?;
+    polynomial.kernels().iter().all(is_apart).then_some(())?;
+    let (slope, rest) = (slope.to_term(&mut system.terms), rest.to_term(&mut system.terms));
+    let product = system.terms.product(&[slope, x]);
+    Some(system.terms.combine(&[(Rat::ONE, product), (Rat::ONE, rest)]))
 }

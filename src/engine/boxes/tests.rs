@@ -294,3 +294,35 @@ fn a_solved_job_gives_its_point_again() {
         assert!(matches!(boxes.recall(&relevant), Some(Finding::Point { .. })));
     }
 }
+
+/// a x sin x + b x y + c y tanh y + d x^3 <= 0 has a solution off the origin if the oracle finds one on a grid.
+#[test]
+fn a_touching_point_is_closed_only_where_the_form_is_definite() {
+    use crate::function::Func;
+    let (rng, mut closed) = (&mut Rng::with_seed(7), 0);
+    for round in 0..60 {
+        let mut terms = Terms::default();
+        let [u, y] = [(); 2].map(|()| terms.fresh(Sort::REAL));
+        let centre = pick(rng, &[Rat::ZERO, Rat::new(1, 3)]);
+        let x = terms.combine(&[(Rat::ONE, u), (-&centre, Term::ONE)]);
+        let [sin, tanh] = [(Func::Sin, x), (Func::Tanh, y)].map(|(function, at)| terms.apply(function, at));
+        let products = [&[x, sin][..], &[x, y], &[y, tanh], &[x, x, x]].map(|factors| terms.product(factors));
+        let weights = [rng.i64(1..=4), rng.i64(-6..=6), rng.i64(1..=4), pick(rng, &[0, 1, 40])].map(Rat::from);
+        let form = terms.combine(&weights.into_iter().zip(products).collect::<Vec<_>>());
+        let mut literals = vec![terms.compare(form, Cmp::Lt, Term::ZERO)];
+        for (side, (cmp, end)) in [x, y].into_iter().flat_map(|side| [(side, (Cmp::Ge, -1)), (side, (Cmp::Le, 1))]) {
+            literals.push(terms.compare_with(side, cmp, &Rat::new(end, 2)));
+        }
+        if is_refuted(&check(&terms, &literals, &Options::default())) {
+            for (i, j) in (-2..=2).flat_map(|i| (-2..=2).map(move |j| (i, j))) {
+                let step = Rat::new(1, if (i + j) % 2 == 0 { 4 } else { 64 });
+                let at = [(u, &centre + &step * Rat::from(i)), (y, &step * Rat::from(j))];
+                let mut world =
+                    World { values: at.iter().map(|(x, value)| (*x, q(value))).collect(), ..World::default() };
+                assert!(!world.holds(&terms, literals[0]), "round {round}");
+            }
+            closed += 1;
+        }
+    }
+    assert!(closed >= 15, "{closed}");
+}

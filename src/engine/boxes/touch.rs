@@ -27,6 +27,9 @@ const RADII: [i32; 8] = [0, 1, 2, 4, 6, 9, 13, 18];
 /// The values of m that are tried, relative to the size of the gradients.
 const PENALTIES: [f64; 3] = [1.0, 16.0, 256.0];
 
+/// How far from a box a simple point is sought. Rounding can keep boxes alive well away from a touching point.
+const REACHES: [f64; 2] = [2e-2, 1e-6];
+
 /// A coordinate: a rational, or that times pi.
 type Coordinate = (Rat, Term);
 
@@ -53,8 +56,8 @@ fn enclose((factor, base): &Coordinate) -> Interval {
 }
 
 /// The simplest number in or near a side.
-fn simplest(side: Interval) -> Coordinate {
-    let room = if side.is_bounded() { side.width() + 1e-7 * side.magnitude().max(1e-3) } else { 0.0 };
+fn simplest(side: Interval, reach: f64) -> Coordinate {
+    let room = if side.is_bounded() { side.width() + reach } else { 0.0 };
     let within = |unit: f64| {
         let [lo, hi] = [side.lo - room, side.hi + room]
             .map(|end| Rat::from_f64((end / unit).clamp(-1e9, 1e9)).unwrap_or_default());
@@ -88,9 +91,20 @@ impl Touches {
         sides: &[Interval],
         context: &Context<'_>,
     ) -> Option<Point> {
-        (sides.len() <= MAX_INPUTS && self.centres.len() < MAX_CENTRES && context.options.series).then_some(())?;
-        context.limits.spend(tape.size() + 200 * sides.len());
-        let centre: Vec<Coordinate> = sides.iter().map(|&side| simplest(side)).collect();
+        (sides.len() <= MAX_INPUTS && context.options.series).then_some(())?;
+        let mut centres = REACHES.iter().map(|&reach| sides.iter().map(|&side| simplest(side, reach)).collect());
+        centres.find_map(|centre| self.examine_at(system, tape, centre, context))
+    }
+
+    fn examine_at(
+        &mut self,
+        system: &System,
+        tape: &Tape,
+        centre: Vec<Coordinate>,
+        context: &Context<'_>,
+    ) -> Option<Point> {
+        (self.centres.len() < MAX_CENTRES).then_some(())?;
+        context.limits.spend(tape.size() + 200 * centre.len());
         let ranges = tape.ranges(&centre.iter().map(enclose).collect::<Vec<_>>())?;
         let is_tight = |&row: &usize| {
             ranges[tape.outputs[row]].contains(0.0) && system.as_bound(&system.constraints[row]).is_none()

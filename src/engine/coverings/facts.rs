@@ -1,10 +1,12 @@
-//! What is true of the kernels, as clauses over normal forms.
+//! What is true of the kernels, as clauses over normal forms. Here is their algebra, which the search always has.
 //!
 //! A fact may assume that its kernels are defined, so its origin names a constraint for each of them.
 
+mod analysis;
+
 use super::clause::{Origin, Signs};
 use crate::control::Limits;
-use crate::function::{Axiom, Cmp, Func, Line};
+use crate::function::{Cmp, Func};
 use crate::number::{Bounds, Rat};
 use crate::term::{Evaluator, Fraction, Kind, Normalizer, Poly, Term, TermMap, Terms};
 
@@ -12,8 +14,6 @@ use crate::term::{Evaluator, Fraction, Kind, Normalizer, Poly, Term, TermMap, Te
 const MAX_MULTIPLE: i64 = 12;
 /// The bits to which a ground kernel is known from the start, and then if that is not enough.
 const GROUND_BITS: [i64; 3] = [10, 30, 90];
-/// With more transcendental kernels than this, none is compared with another.
-const MAX_COMPARED: usize = 10;
 
 /// One of the fractions has one of its signs.
 pub type Statement = Vec<(Fraction, Signs)>;
@@ -139,124 +139,5 @@ impl<'a> Facts<'a> {
     fn turned(&mut self, angle: &Fraction, times: i64) -> Option<[Fraction; 2]> {
         let step = [self.apply(Func::Cos, angle)?, self.apply(Func::Sin, angle)?];
         (1..times).try_fold(step.clone(), |sum, _| self.normalizer.angle_sum(&sum, &step))
-    }
-
-    /// What ties the transcendental kernels to their arguments, and to the sides of the constraints.
-    pub fn analysis(&mut self, kernels: &[Kernel], sides: &[(Fraction, Origin)]) {
-        let mut applications = Vec::new();
-        for (kernel, origin) in kernels {
-            self.origin = origin.clone();
-            GROUND_BITS[1..].iter().for_each(|&bits| _ = self.ground_range(*kernel, bits));
-            if let Some((function, x)) = self.application(*kernel).filter(|found| !matches!(found.0, Func::Root(_))) {
-                function.shape().axioms.iter().for_each(|axiom| _ = self.axiom(*kernel, &x, axiom));
-                applications.push((function, x, *kernel, origin));
-            }
-        }
-        for (place, (f, a, first, origin)) in applications.iter().enumerate().take(MAX_COMPARED) {
-            for (_, b, second, reason) in applications[..place].iter().filter(|other| other.0 == *f && other.1 != *a) {
-                self.origin = *origin | *reason;
-                for piece in f.shape().monotone {
-                    self.monotone([*first, *second], [a, b], piece.0, piece.1);
-                }
-                if matches!(f, Func::Sin | Func::Cos) {
-                    for other in [b.clone(), b.scaled(&Rat::MINUS_ONE)] {
-                        self.minus(a, &other).and_then(|angle| self.turn(&angle));
-                    }
-                }
-            }
-        }
-        let arguments = |wanted: &[Func]| -> Vec<Fraction> {
-            applications.iter().filter(|found| wanted.contains(&found.0)).map(|found| found.1.clone()).collect()
-        };
-        let (exponents, angles) = (arguments(&[Func::Exp]), arguments(&[Func::Sin, Func::Cos]));
-        for (side, origin) in sides {
-            self.origin = origin.clone();
-            if let Some(exponent) = self.in_units_of(side, &exponents, &[Func::Log]) {
-                self.exponentiate(&exponent);
-            }
-            if let Some(angle) = self.in_units_of(side, &angles, &[Func::Arcsin, Func::Arctan]) {
-                self.turn(&angle);
-            }
-        }
-    }
-
-    /// `y - line(x)`.
-    fn above(&mut self, y: &Fraction, line: Line, x: &Fraction) -> Option<Fraction> {
-        let pi = variable(Term::PI).scaled(&Rat::new(line.sixths, 6));
-        let parts = [x.scaled(&line.slope.into()), Rat::new(line.halves, 2).into(), pi];
-        parts.iter().try_fold(y.clone(), |rest, part| self.minus(&rest, part))
-    }
-
-    fn guards(&mut self, x: &Fraction, guards: &[(Cmp, Line)]) -> Option<Vec<(Fraction, Cmp)>> {
-        guards.iter().map(|&(cmp, line)| Some((self.above(x, line, x)?, cmp))).collect()
-    }
-
-    fn axiom(&mut self, kernel: Term, x: &Fraction, Axiom(guards, cmp, line): &Axiom) -> Option<()> {
-        let (premises, claim) = (self.guards(x, guards)?, self.above(&variable(kernel), *line, x)?);
-        self.state(&premises, claim, *cmp);
-        Some(())
-    }
-
-    /// On a monotone piece, f(a) - f(b) has the sign of a - b, or the opposite one.
-    fn monotone(
-        &mut self,
-        kernels: [Term; 2],
-        [a, b]: [&Fraction; 2],
-        guards: &[(Cmp, Line)],
-        is_rising: bool,
-    ) -> Option<()> {
-        let premises = [self.guards(a, guards)?, self.guards(b, guards)?].concat();
-        let (run, rise) = (self.minus(a, b)?, self.minus(&variable(kernels[0]), &variable(kernels[1]))?);
-        self.same_sign(&premises, &run, &if is_rising { rise } else { rise.scaled(&Rat::MINUS_ONE) });
-        Some(())
-    }
-
-    fn same_sign(&mut self, premises: &[(Fraction, Cmp)], a: &Fraction, b: &Fraction) {
-        for cmp in [Cmp::Lt, Cmp::Eq, Cmp::Gt] {
-            self.state(&[premises, &[(a.clone(), cmp)]].concat(), b.clone(), cmp);
-        }
-    }
-
-    /// The multiple of a side's numerator in which each term is a small whole multiple of one of `units` or of an
-    /// application of one of `inverses`, or else is a constant or a multiple of pi.
-    fn in_units_of(&self, side: &Fraction, units: &[Fraction], inverses: &[Func]) -> Option<Fraction> {
-        let mut counts = Vec::new();
-        for item in &side.top.0 {
-            let part = Fraction::from(Poly(vec![item.clone()]));
-            match item.0.0[..] {
-                [(kernel, 1)] if self.application(kernel).is_some_and(|found| inverses.contains(&found.0)) => {
-                    counts.push(item.1.clone())
-                }
-                [] | [(Term::PI, 1)] => {}
-                _ => counts.push(units.iter().find_map(|unit| ratio(&part, unit))?),
-            }
-        }
-        let measure = counts.iter().fold(Rat::ZERO, |measure, count| measure.common_measure(count));
-        let is_small = |count: &Rat| (count / &measure).abs() <= Rat::from(MAX_MULTIPLE);
-        (!counts.is_empty() && counts.iter().all(is_small))
-            .then(|| Fraction::from(side.top.clone()).scaled(&measure.recip()))
-    }
-
-    /// exp(x) - 1 has the sign of x.
-    fn exponentiate(&mut self, x: &Fraction) -> Option<()> {
-        let power = self.apply(Func::Exp, x)?;
-        let excess = self.minus(&power, &Rat::ONE.into())?;
-        self.same_sign(&[], x, &excess);
-        Some(())
-    }
-
-    /// Within half a turn of 0, the sine has the sign of the angle. Within a whole turn, the cosine is 1 only at 0.
-    fn turn(&mut self, angle: &Fraction) -> Option<()> {
-        let (sin, cos) = (self.apply(Func::Sin, angle)?, self.apply(Func::Cos, angle)?);
-        let mut within = |halves: i64| {
-            let mut side = |sign: i64| self.minus(angle, &variable(Term::PI).scaled(&(sign * halves).into()));
-            Some([(side(-1)?, Cmp::Gt), (side(1)?, Cmp::Lt)])
-        };
-        let (half, [after, before]) = (within(1)?, within(2)?);
-        let drop = self.minus(&cos, &Rat::ONE.into())?;
-        self.same_sign(&half, angle, &sin);
-        self.state(&[(angle.clone(), Cmp::Eq)], drop.clone(), Cmp::Eq);
-        self.state(&[after, before, (drop, Cmp::Ge)], angle.clone(), Cmp::Eq);
-        Some(())
     }
 }

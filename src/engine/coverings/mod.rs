@@ -13,6 +13,8 @@ mod search;
 mod simplify;
 mod solution;
 mod store;
+#[cfg(test)]
+mod tests;
 mod translate;
 
 use std::collections::VecDeque;
@@ -35,8 +37,10 @@ const MAX_UNKNOWNS: usize = 40;
 const MAX_STORED: usize = 1 << 23;
 /// The work for one conjunction before another gets a turn, at first.
 const FIRST_PATIENCE: u64 = 200_000;
-/// The most work on a conjunction with transcendental functions, for which the method is not complete.
-const MAX_INCOMPLETE_WORK: u64 = 30_000_000;
+/// With transcendental functions the method is not complete. The most work on such a conjunction, and how many times
+/// over that work is counted against the engine's share.
+const MAX_INCOMPLETE_WORK: u64 = 100_000_000;
+const SURCHARGE: u64 = 4;
 
 struct Task {
     relevant: Arc<Relevant>,
@@ -62,6 +66,8 @@ pub struct Coverings {
     focus: u64,
     /// How many tasks have had to give way.
     switches: u64,
+    /// The part of the engine's credit that the surcharge has used up.
+    withheld: u64,
 }
 
 impl Task {
@@ -81,15 +87,18 @@ impl Task {
         if let State::Working(job) = &self.state { Some(job.turn() - FIRST_TURN + 1) } else { None }
     }
 
-    fn advance(&mut self, slice: u64, store: &mut Store, context: &mut Context<'_>) {
-        let end = context.limits.work() + slice;
-        while self.need().is_some_and(|need| context.limits.work() + need <= end)
+    /// Returns the surcharge on the work.
+    fn advance(&mut self, slice: u64, store: &mut Store, context: &mut Context<'_>) -> u64 {
+        let (end, mut surcharge) = (context.limits.work() + slice, 0);
+        while self.need().is_some_and(|need| context.limits.work() + surcharge + need <= end)
             && !context.limits.is_over()
             && let State::Working(job) = &mut self.state
         {
             let start = context.limits.work();
             let step = job.step(store, context);
-            self.spent += context.limits.work() - start;
+            let work = context.limits.work() - start;
+            self.spent += work;
+            surcharge += if job.is_transcendental() { SURCHARGE * work } else { 0 };
             self.state = match step {
                 Step::Continue if !job.is_transcendental() || self.spent < MAX_INCOMPLETE_WORK => continue,
                 Step::Refuted(origin) => State::Refuted(job.system.support(origin)),
@@ -103,6 +112,7 @@ impl Task {
                 self.spent
             );
         }
+        if matches!(self.state, State::Refuted(_)) { 0 } else { surcharge }
     }
 
     fn report(&self) -> Report {
@@ -128,6 +138,7 @@ impl Engine for Coverings {
         self.tasks.clear();
         self.focus = 0;
         self.switches = 0;
+        self.withheld = 0;
     }
 
     fn refuted(&mut self, literals: &[Term]) {
@@ -139,8 +150,8 @@ impl Engine for Coverings {
     fn demand(&self, moment: Moment<'_>, _: &Limits) -> Demand {
         let need = self.tasks.front().and_then(Task::need).filter(|_| self.focus > 0);
         match moment {
-            Moment::Full { .. } => Demand::AtLeast(MIN_SLICE),
-            _ => need.map_or(Demand::Nothing, |need| Demand::AtLeast(need.max(MIN_SLICE))),
+            Moment::Full { .. } => Demand::AtLeast(MIN_SLICE + self.withheld),
+            _ => need.map_or(Demand::Nothing, |need| Demand::AtLeast(need.max(MIN_SLICE) + self.withheld)),
         }
     }
 
@@ -164,7 +175,7 @@ impl Engine for Coverings {
             }
         }
         let Some(task) = self.tasks.front_mut() else { return Report::default() };
-        task.advance(slice, &mut self.store, &mut view.context);
+        self.withheld += task.advance(slice.saturating_sub(self.withheld), &mut self.store, &mut view.context);
         self.focus = task.need().map_or(0, |_| self.focus.saturating_sub(view.context.limits.work() - start));
         self.switches += u64::from(self.focus == 0 && task.need().is_some());
         task.report()

@@ -140,11 +140,9 @@ impl Solution {
     ) -> Option<Term> {
         let terms = &mut system.terms;
         let factor_in = |argument: &Fraction| {
-            let [(monomial, c)] = &argument.top.0[..] else { return None };
-            let is_fit =
-                monomial.exponent(unknown) == 1 && monomial.0.iter().all(|f| f.0 == unknown || terms.is_ground(f.0));
-            let rest = Poly::of(unknown).0[0].0.clone();
-            (is_fit && argument.bottom.is_empty()).then(|| Some(Poly(vec![(monomial.over(&rest)?, c.clone())])))?
+            let (slope, rest) = argument.top.linear_in(unknown)?;
+            let is_ground = !slope.is_zero() && slope.kernels().iter().all(|&kernel| terms.is_ground(kernel));
+            (is_ground && rest.is_zero() && argument.bottom.is_empty()).then_some(slope)
         };
         let applications: Vec<(Func, Term, Poly)> = translation
             .variables
