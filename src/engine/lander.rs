@@ -31,8 +31,13 @@ pub struct Outcome {
     pub forks: Vec<Term>,
 }
 
+/// Moves a point toward a solution of a system, and says whether it is now all but one.
+pub type Approach = fn(&System, &Tape, &mut [f64], &Limits) -> bool;
+
 #[derive(Default)]
 pub struct Lander {
+    /// What comes before least squares.
+    approach: Option<Approach>,
     /// The last conjunction that was worked on.
     last: Option<Target>,
     /// The least violation so far, and its point until that is reported.
@@ -61,6 +66,10 @@ impl Target {
 }
 
 impl Lander {
+    pub fn with_approach(approach: Approach) -> Lander {
+        Lander { approach: Some(approach), ..Lander::default() }
+    }
+
     /// The system of these literals, from the cache if they are the last ones.
     pub fn compile(
         &mut self,
@@ -130,7 +139,12 @@ impl Lander {
         for (x, unknown) in point.iter_mut().zip(&system.unknowns) {
             *x = start.and_then(|start| start.get(&sources[unknown]).copied()).unwrap_or(*x);
         }
-        let miss = descent.run(&mut point, 60, context.limits);
+        let is_near = self.approach.is_some_and(|approach| approach(system, tape, &mut point, context.limits));
+        let miss = if is_near {
+            descent.polish(&mut point, 20, context.limits)
+        } else {
+            descent.run(&mut point, 60, context.limits)
+        };
         context.stats.descents += 1;
         let values: Vec<(Term, f64)> = system.unknowns.iter().map(|x| sources[x]).zip(point.iter().copied()).collect();
         let culprit = system.constraints.get(miss.worst).and_then(|constraint| constraint.origin.first());

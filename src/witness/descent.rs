@@ -17,6 +17,10 @@ const MAX_STEP_COST: usize = 100_000_000;
 /// An equation counts as met at this distance, in units of the variables' scales.
 const TOLERANCE: f64 = 1e-13;
 
+/// How far inside an inequality the steps aim, at first and when they only polish.
+const FIRST_MARGIN: f64 = 1e-2;
+const LAST_MARGIN: f64 = 1e-8;
+
 /// A constraint, as `sign * slot <= 0` or an equation.
 struct Goal {
     slot: Slot,
@@ -105,6 +109,15 @@ impl<'a> Descent<'a> {
 
     /// Moves `point` toward a solution, in at most `steps` steps.
     pub fn run(&mut self, point: &mut [f64], steps: usize, limits: &Limits) -> Miss {
+        self.run_with_margin(point, steps, FIRST_MARGIN, limits)
+    }
+
+    /// The same for a point that is all but a solution, and that a wide margin would only push away.
+    pub fn polish(&mut self, point: &mut [f64], steps: usize, limits: &Limits) -> Miss {
+        self.run_with_margin(point, steps, LAST_MARGIN, limits)
+    }
+
+    fn run_with_margin(&mut self, point: &mut [f64], steps: usize, mut margin: f64, limits: &Limits) -> Miss {
         point
             .iter_mut()
             .zip(&self.sides)
@@ -118,7 +131,8 @@ impl<'a> Descent<'a> {
             let length = dot(&slopes, &slopes).sqrt().max(self.values[self.goals[goal].slot].0.abs() * 1e-3);
             self.goals[goal].weight = if length > 1e-300 && length.is_finite() { length.recip() } else { 1.0 };
         }
-        let (mut margin, mut damping, mut stalls) = (1e-2, 1e-4, 0);
+        let mut damping = margin / 100.0;
+        let mut stalls = 0;
         let mut cost = self.evaluate(point, margin, limits);
         for _ in (0..steps).take_while(|_| affordable) {
             if self.is_solved() || limits.is_over() {

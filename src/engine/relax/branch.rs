@@ -20,13 +20,14 @@ pub enum Pick<'a> {
 }
 
 /// What the LP gains by being only a relaxation, and whose fault that is.
-pub struct Blame {
+struct Blame {
     /// For each cell, about how much of it goes when the cell's range is halved.
-    pub cells: Vec<f64>,
+    cells: Vec<f64>,
     /// For each choice, how much goes when a branch is chosen.
     choices: Vec<f64>,
 }
 
+#[derive(Clone, Copy)]
 pub struct Survey<'a> {
     pub network: &'a Network,
     pub ranges: &'a Ranges,
@@ -53,7 +54,7 @@ impl<'a> Survey<'a> {
         open.into_iter().map(|branch| (branch, self.miss(branch))).min_by(|a, b| a.1.total_cmp(&b.1))
     }
 
-    pub fn blame(&self) -> Blame {
+    fn blame(&self, prefers_branches: bool) -> Blame {
         let Survey { network, lp, .. } = self;
         let mut own = vec![0.0; network.lp_cells];
         let mut choices = vec![0.0; network.choices.len()];
@@ -88,7 +89,9 @@ impl<'a> Survey<'a> {
             own[cell.index()] += floor * gap.min(1.0);
         }
         for (place, blame) in choices.iter_mut().enumerate() {
-            *blame += floor * self.nearest(place).map_or(0.0, |nearest| nearest.1.min(1.0));
+            *blame += if prefers_branches { 100.0 } else { knob!("VCH", 0.3) }
+                * floor
+                * self.nearest(place).map_or(0.0, |nearest| nearest.1.min(1.0));
         }
         let cells = self.spread(own, &mut choices);
         Blame { cells, choices }
@@ -144,8 +147,21 @@ impl<'a> Survey<'a> {
         missed.max_by(|a, b| a.1.total_cmp(&b.1)).map(|nearest| nearest.0)
     }
 
-    /// The choice or, if `may_split`, the cell that is most to blame.
-    pub fn pick(&self, blame: &Blame, may_split: bool) -> Option<Pick<'a>> {
+    /// The operands that have any blame, the one with most first.
+    pub fn worst_operands(&self) -> Vec<Cell> {
+        let blame = self.blame(false).cells;
+        let is_blamed = |&cell: &Cell| self.network[cell].is_operand && blame[cell.index()] > 0.0;
+        let mut cells: Vec<Cell> = self.network.cells().filter(is_blamed).collect();
+        cells.sort_by(|a, b| blame[b.index()].total_cmp(&blame[a.index()]));
+        cells
+    }
+
+    /// A missed plain disjunction; else the choice or, if `may_split`, the cell that is most to blame.
+    pub fn pick(&self, may_split: bool, prefers_branches: bool) -> Option<Pick<'a>> {
+        if let Some(branch) = self.missed_branch() {
+            return Some(Pick::Branch(branch));
+        }
+        let blame = self.blame(prefers_branches);
         let is_fit = |&cell: &Cell| {
             let (quantity, range) = (&self.network[cell], self.ranges.get(cell));
             let is_wanted = quantity.is_operand || matches!(quantity.origin, Origin::Free);

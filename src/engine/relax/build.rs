@@ -27,7 +27,7 @@ struct Builder<'a> {
 
 /// `None` if some number does not suit floating point. Without `has_hulls`, no choice has a part in the LP.
 pub fn build(terms: &mut Terms, outline: &Outline, layout: &Layout, has_hulls: bool) -> Option<Network> {
-    let network = Network { is_simple: outline.is_simple, ..Network::default() };
+    let network = Network { is_simple: outline.is_simple, cases: layout.cases.clone(), ..Network::default() };
     let mut builder = Builder {
         terms,
         layout,
@@ -39,7 +39,9 @@ pub fn build(terms: &mut Terms, outline: &Outline, layout: &Layout, has_hulls: b
     layout.order.iter().try_for_each(|&term| builder.add_term(term))?;
     builder.add_choices(outline, has_hulls)?;
     builder.add_domains();
-    builder.finish();
+    builder.add_watchers();
+    let goal = outline.goal.and_then(|goal| builder.network.limits(builder.terms, goal).pop());
+    builder.network.goal = goal.map(|limit| (limit.cell, limit.end.other()));
     Some(builder.network)
 }
 
@@ -114,7 +116,7 @@ impl Builder<'_> {
         let is_operand = self.layout.operands.contains(&term);
         let (scale, side, shift) = self.split(term);
         let is_known = self.network.stands.contains_key(&side);
-        if is_known && !is_operand && side == term {
+        if is_known && !is_operand && side == term && !self.layout.zeros.contains(&term) {
             return Some(());
         }
         if let Some(&cell) = self.layout.aliases.get(&term).and_then(|value| self.cells.get(value)) {
@@ -131,7 +133,9 @@ impl Builder<'_> {
             Kind::Sum if is_known => Some(Relation::Sum(self.combination(&[(Rat::ONE, term)], Rat::ZERO)?)),
             Kind::Sum | Kind::Number => Some(Relation::Sum(self.combination(&items, sum.constant)?)),
             Kind::Product => Some(self.product(term)?),
-            Kind::Apply(function) => Some(Relation::Apply(function, self.cells[&self.terms.arg(term)], None)),
+            Kind::Apply(function) if !self.layout.aliases.contains_key(&term) => {
+                Some(Relation::Apply(function, self.cells[&self.terms.arg(term)], None))
+            }
             _ => match self.layout.aliases.get(&term) {
                 Some(&value) => Some(Relation::Sum(self.combination(&[(Rat::ONE, value)], Rat::ZERO)?)),
                 None => None,
@@ -141,19 +145,19 @@ impl Builder<'_> {
         let cell = self.new_cell(Quantity { term: Some(term), is_whole, is_operand, ..Quantity::default() });
         self.cells.insert(term, cell);
         if !is_known && !scale.is_zero() {
-            self.network.quantities[cell.index()].is_equated = self.layout.equated.contains(&side);
             self.network.stands.insert(side, Stand { cell, scale, shift });
         }
         if let Some(relation) = relation {
             self.network.quantities[cell.index()].origin = self.relate(cell, relation);
         }
         match self.terms.kind(term) {
+            _ if self.layout.zeros.contains(&term) => self.give(cell, Interval::ZERO),
             Kind::Pi => self.give(cell, Interval::PI),
             Kind::Product if self.network.form(cell).is_some() => {
                 let [x, y] = self.layout.factors[&term].map(|factor| self.cells[&factor]);
                 self.relate(cell, Relation::Product(x, y));
             }
-            Kind::Apply(function) if function.shape().domain != Domain::All => {
+            Kind::Apply(function) if function.shape().domain != Domain::All && self.network.form(cell).is_none() => {
                 let inside = self.terms.inside(function.shape().domain, self.terms.arg(term));
                 self.guarded.push((self.network.relations.len() - 1, inside));
             }
@@ -239,8 +243,8 @@ impl Builder<'_> {
                 locals.dedup();
             }
             let flag = self.new_flag();
-            self.raise_on(fork.formula.unwrap_or(Term::TRUE), flag);
-            let mut choice = Choice { formula: fork.formula, flag, branches: Vec::new(), locals };
+            self.raise_on(fork.formula, flag);
+            let mut choice = Choice { term: fork.term, flag, branches: Vec::new(), locals };
             for ((&(formula, _), limits), indicator) in fork.branches.iter().zip(limits).zip(indicators) {
                 self.on(formula, Effect::Select(self.network.choices.len(), choice.branches.len()));
                 let falsity = self.new_flag();
@@ -265,7 +269,7 @@ impl Builder<'_> {
         }
     }
 
-    fn finish(&mut self) {
+    fn add_watchers(&mut self) {
         let Network { quantities, relations, .. } = &mut self.network;
         relations.iter().zip(0..).for_each(|((cell, relation), place)| {
             let flag = if let Relation::Apply(_, _, flag) = relation { *flag } else { None };
@@ -273,18 +277,6 @@ impl Builder<'_> {
                 quantities[cell.index()].watchers.push(place);
             }
         });
-        for cell in self.network.cells() {
-            let network = &self.network;
-            let of_side = |side: Cell| network.relation(side).map(Relation::operands).unwrap_or_default();
-            let before = match &network[cell].origin {
-                Origin::Free => SmallVec::new(),
-                Origin::Relation(place) => network.relations[*place].1.operands(),
-                Origin::Equation(side, _) => of_side(*side),
-                Origin::Choice(_, sides) => of_side(sides[0].0),
-            };
-            let depth = before.iter().map(|&part| network[part].depth).sum::<f64>() + 1.0;
-            self.network.quantities[cell.index()].depth = depth.min(MAX_SIZE);
-        }
     }
 }
 

@@ -1,5 +1,6 @@
 //! Chooses the terms that get a cell, and puts them in an order in which each follows from earlier ones.
 
+use super::identities::{logistic, squares};
 use super::outline::{Outline, parts};
 use crate::engine::Trail;
 use crate::term::{Kind, Linear, Sort, Term, TermMap, TermSet, Terms};
@@ -12,7 +13,7 @@ pub struct Layout {
     pub order: Vec<Term>,
     /// The two operands of each product.
     pub factors: TermMap<[Term; 2]>,
-    /// Each `ite` whose condition holds for good, and each variable whose equation does, with its value.
+    /// Terms that equal another: by an identity, or by a condition or an equation that holds for good.
     pub aliases: TermMap<Term>,
     /// The literals that those rest on.
     pub premises: Vec<Term>,
@@ -21,8 +22,10 @@ pub struct Layout {
     pub differences: TermMap<Vec<[Term; 3]>>,
     /// The arguments of products and applications.
     pub operands: TermSet,
-    /// The sides of equations.
-    pub equated: TermSet,
+    /// Sums that are 0 by an identity.
+    pub zeros: TermSet,
+    /// Each `ite` that is an alias, with the place of its case.
+    pub cases: Vec<(Term, usize)>,
 }
 
 impl Layout {
@@ -66,10 +69,13 @@ impl Layout {
     /// Takes a term in, and returns those that it needs.
     fn visit(&mut self, terms: &mut Terms, term: Term, outline: &mut Outline, fixed: &TermSet) -> Vec<Term> {
         if terms.sort(term) != Sort::REAL {
-            self.equated.extend((terms.kind(term) == Kind::Equals).then(|| terms.arg(term)));
             return if matches!(terms.kind(term), Kind::Call(_)) { Vec::new() } else { terms.args(term).to_vec() };
         }
         self.order.push(term);
+        if let Some(value) = logistic(terms, term) {
+            self.aliases.insert(term, value);
+            return vec![value];
+        }
         let args = terms.args(term).to_vec();
         let mut needed: Vec<Term> = match terms.kind(term) {
             Kind::Product => {
@@ -81,13 +87,13 @@ impl Layout {
                 match [(args[0], args[1]), (!args[0], args[2])].into_iter().find(|case| fixed.contains(&case.0)) {
                     Some((condition, value)) => {
                         self.premises.push(condition);
+                        self.cases.push((term, usize::from(condition != args[0])));
                         self.aliases.insert(term, value);
                         vec![value]
                     }
                     None => {
                         outline.add_ite(terms, term);
                         let sides = &outline.definitions[&term].sides;
-                        self.equated.extend(sides);
                         [&args[..1], sides].concat()
                     }
                 }
@@ -96,6 +102,14 @@ impl Layout {
         };
         if matches!(terms.kind(term), Kind::Product | Kind::Apply(_)) {
             self.operands.extend(&needed);
+        }
+        if let Some(zero) =
+            (terms.kind(term) == Kind::Sum && !self.zeros.contains(&term) && super::knob!("SQUARES", 1.0) > 0.0)
+                .then(|| squares(terms, term))
+                .flatten()
+        {
+            self.zeros.insert(zero);
+            needed.push(zero);
         }
         for (place, &second) in outline.definitions.get(&term).iter().flat_map(|d| d.sides.iter().enumerate()) {
             for &first in outline.definitions[&term].sides[..place].iter().filter(|&&first| first != second) {

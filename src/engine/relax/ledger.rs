@@ -2,41 +2,40 @@
 
 use smallvec::SmallVec;
 
-use super::network::{Cell, Effect, End, Limit, Network};
+use super::network::{Effect, End, Limit, Network};
 use super::ranges::Ranges;
 use super::why::Why;
 use crate::engine::Trail;
 use crate::sat::Lit;
 use crate::term::{Term, TermMap, TermSet, Terms};
 
-/// A cell, and the end to which the formula wants it driven.
-pub type Goal = (Cell, End);
-
 struct Entry {
     /// Its place on the trail.
     position: usize,
     lit: Lit,
     why: Why,
-    /// The state before it.
+    /// The state of the ranges before it.
     mark: usize,
-    goal: Option<Goal>,
 }
 
 #[derive(Default)]
 pub struct Ledger {
     /// The literals used that hold for good, and so need no bit.
-    pub fixed: Vec<Lit>,
+    fixed: Vec<Lit>,
     entries: Vec<Entry>,
     /// How much of the trail has been read.
     read: usize,
-    /// The inequality of the input that depends on most. Its room is the LP's objective.
-    pub goal: Option<Goal>,
     /// The atoms that were made to branch on.
-    pub splits: TermSet,
+    splits: TermSet,
     bounds: TermMap<SmallVec<[Limit; 2]>>,
 }
 
 impl Ledger {
+    /// The network itself rests on the `premises`, which hold for good.
+    pub fn new(premises: Vec<Lit>) -> Ledger {
+        Ledger { fixed: premises, ..Ledger::default() }
+    }
+
     /// Takes the new literals into the ranges.
     pub fn follow(
         &mut self,
@@ -61,24 +60,16 @@ impl Ledger {
         trail: &dyn Trail,
     ) -> Result<(), Why> {
         let formula = trail.meaning(lit);
-        let is_input = trail.is_input(formula);
         let mut limits = SmallVec::new();
-        if terms.is_comparison(formula) && (is_input || self.splits.contains(&formula.positive())) {
+        if terms.is_comparison(formula) && (trail.is_input(formula) || self.splits.contains(&formula.positive())) {
             limits = self.bounds.entry(formula).or_insert_with(|| network.limits(terms, formula)).clone();
         }
-        // A bound that the ranges only have by a longer way is still taken as a goal.
         let effects = network.effects.get(&formula).map_or(&[][..], |effects| effects);
         if limits.is_empty() && effects.is_empty() {
             return Ok(());
         }
         let why = self.enter(lit, ranges.mark(), trail);
-        for limit in limits {
-            let quantity = &network[limit.cell];
-            if is_input && !quantity.is_equated && self.goal.is_none_or(|goal| quantity.depth > network[goal.0].depth) {
-                self.goal = Some((limit.cell, limit.end.other()));
-            }
-            ranges.tighten(network, limit, why, 0.0)?;
-        }
+        limits.into_iter().try_for_each(|limit| ranges.tighten(network, limit, why, 0.0))?;
         effects.iter().try_for_each(|&effect| apply(effect, why, network, ranges))
     }
 
@@ -90,7 +81,7 @@ impl Ledger {
         }
         let count = self.entries.len();
         let why = if position < trail.assumed() { Why::assumed(count) } else { Why::searched(count) };
-        self.entries.push(Entry { position, lit, why, mark, goal: self.goal });
+        self.entries.push(Entry { position, lit, why, mark });
         why
     }
 
@@ -101,7 +92,6 @@ impl Ledger {
         let Some(first) = self.entries.get(place) else { return false };
         ranges.undo(first.mark);
         ranges.stale.fill(true);
-        self.goal = first.goal;
         self.entries.truncate(place);
         true
     }

@@ -1,31 +1,44 @@
 //! Eager refinement on a floating-point relaxation.
+//!
+//! Each product and application is a column of an LP that follows the trail. Tangents, secants, McCormick planes and
+//! hulls of disjunctions cut it, and have no SAT variable. When they stall, a range is split by a decision of CaDiCaL's,
+//! so that what is learned in one box serves all.
+//!
+//! Only some files are trusted: those that make the network (`outline`, `layout`, `identities`, `build`), that keep
+//! ranges (`why`, `ranges`, `ledger`), and that prove bounds (`propagate`, `hull`, `envelope`, `cut`, `sum`, `conclude`).
+//! The others guess: which cuts, which multipliers, which split.
 
 mod branch;
 mod build;
+mod climb;
 mod conclude;
 mod cut;
 mod envelope;
 mod hull;
+mod hunt;
+mod identities;
 mod layout;
 mod lead;
 mod ledger;
 mod network;
 mod node;
 mod outline;
+mod pace;
 mod propagate;
 mod ranges;
 mod separate;
 mod simplex;
+mod split;
 mod substitute;
 mod sum;
 mod tableau;
 mod why;
 
-use super::{Contract, Demand, Engine, Finding, Moment, Outlook, Report, Trail, View};
-use crate::control::{Limits, Options};
-use crate::term::Term;
-use lead::{Lead, Step};
+use super::{Contract, Demand, Engine, Finding, Moment, Outlook, Report, View};
+use crate::control::{Limits, Options, Refine};
+use lead::{Lead, Place, Step};
 use outline::Outline;
+use pace::{Pace, Path};
 
 macro_rules! knob {
     ($name:literal, $default:expr) => {{
@@ -38,61 +51,36 @@ use knob;
 pub struct Relaxation {
     is_eager: bool,
     state: State,
-    turn: Turn,
-    /// The decisions that led to the node last examined.
-    path: Vec<Term>,
-    has_conflict: bool,
-    /// About the share of the search tree that is closed.
-    closed: f64,
 }
 
 enum State {
+    /// There is no query, or none that suits floating point.
     Idle,
+    /// The network is made at the first fixpoint, when it is known what holds for good.
     Outlined(Outline),
-    Leading(Box<Lead>),
+    Active(Box<Active>),
 }
 
-#[derive(Default)]
-struct Turn {
-    left: u64,
-    length: u64,
-    closed_before: f64,
-    conflicts: u64,
-    due_at: u64,
+struct Active {
+    lead: Lead,
+    pace: Pace,
+    path: Path,
 }
 
 impl Relaxation {
-    pub fn new(is_eager: bool) -> Relaxation {
-        Relaxation {
-            is_eager,
-            state: State::Idle,
-            turn: Turn::default(),
-            path: Vec::new(),
-            has_conflict: false,
-            closed: 0.0,
-        }
-    }
-
-    /// After a restart, the next decision on the way back to where the search was.
-    fn retrace(&mut self, trail: &dyn Trail) -> Option<Term> {
-        let holds = |formula: Term| trail.literal(formula).is_some_and(|lit| trail.is_true(lit));
-        for step in &mut self.path {
-            *step = step.negated_if(holds(!*step));
-        }
-        if std::mem::take(&mut self.has_conflict) {
-            self.path.retain(|&step| holds(step));
-        }
-        self.path.iter().copied().find(|&step| !holds(step))
+    pub fn new(options: &Options) -> Relaxation {
+        Relaxation { is_eager: options.refine == Refine::Eager, state: State::Idle }
     }
 }
 
 impl Engine for Relaxation {
+    /// It keeps its own pace.
     fn contract(&self, _: &Options) -> Contract {
         Contract { share: 0, time: |s| &mut s.relax_time, models: |s| &mut s.sat_by_relax }
     }
 
     fn feeds(&self) -> u64 {
-        knob!("FEED", 25.0) as u64
+        knob!("FEED", 20.0) as u64
     }
 
     fn leads(&self) -> bool {
@@ -100,104 +88,85 @@ impl Engine for Relaxation {
     }
 
     fn start_query(&mut self) {
-        *self = Relaxation::new(self.is_eager);
+        self.state = State::Idle;
     }
 
     fn undo(&mut self, kept: usize) {
-        if let State::Leading(lead) = &mut self.state {
-            lead.undo(kept);
+        if let State::Active(active) = &mut self.state {
+            active.lead.undo(kept);
         }
     }
 
     fn demand(&self, moment: Moment<'_>, limits: &Limits) -> Demand {
-        let is_mine = match moment {
-            Moment::Start => return Demand::AtLeast(0),
-            Moment::Literals => true,
-            Moment::Fixpoint => false,
-            Moment::Full { round, .. } => round == 0,
+        let is_wanted = match (moment, &self.state) {
+            (Moment::Start, _) => true,
+            (Moment::Fixpoint | Moment::Full { round: 1.., .. }, _) | (_, State::Idle) => false,
+            (_, State::Outlined(_)) => true,
+            (_, State::Active(active)) => active.pace.is_due(limits.work()),
         };
-        match self.state {
-            State::Idle => Demand::Nothing,
-            _ if !is_mine => Demand::Nothing,
-            _ => {
-                if self.turn.left > 0 || limits.work() >= self.turn.due_at {
-                    Demand::AtLeast(0)
-                } else {
-                    Demand::Nothing
-                }
-            }
-        }
+        if is_wanted { Demand::AtLeast(0) } else { Demand::Nothing }
     }
 
     fn work(&mut self, mut view: View<'_>, _: u64) -> Report {
-        let start = view.context.limits.work();
         if let Moment::Start = view.moment {
             let outline = Outline::new(view.terms, view.formulas);
-            let watches: Vec<Finding> = outline.watched().map(Finding::Watch).collect();
+            let report = Report::new(Outlook::Never, outline.watched().map(Finding::Watch));
             self.state = State::Outlined(outline);
-            self.turn.length = (knob!("FIRST", 1e5) + knob!("PER", 5000.0) * view.terms.count() as f64) as u64;
-            self.turn.left = self.turn.length;
-            return Report::new(Outlook::Never, watches);
+            return report;
         }
         self.state = match std::mem::replace(&mut self.state, State::Idle) {
             State::Outlined(outline) => {
-                Lead::new(outline, &mut view).map_or(State::Idle, |lead| State::Leading(lead.into()))
+                Active::new(outline, &mut view).map_or(State::Idle, |a| State::Active(a.into()))
             }
             other => other,
         };
-        let State::Leading(lead) = &self.state else { return Report::default() };
-        let leads = self.is_eager && lead.is_simple();
-        if self.turn.left == 0 {
-            self.turn.left = self.turn.length;
-            if leads && matches!(view.moment, Moment::Literals) {
-                return Report::new(Outlook::Never, [Finding::Restart]);
-            }
+        let State::Active(active) = &mut self.state else { return Report::default() };
+        let findings = active.advance(&mut view);
+        Report::new(Outlook::Never, findings.into_iter().chain(active.lead.take_attempt().map(Finding::Near)))
+    }
+}
+
+impl Active {
+    fn new(outline: Outline, view: &mut View<'_>) -> Option<Active> {
+        let lead = Lead::new(outline, view)?;
+        let pace = Pace::new(lead.network().lp_cells, lead.free_cells());
+        Some(Active { lead, pace, path: Path::default() })
+    }
+
+    fn advance(&mut self, view: &mut View<'_>) -> Vec<Finding> {
+        let has_tree = self.lead.network().is_simple && matches!(view.moment, Moment::Literals);
+        // The decisions that others have made during the pause are of no use to the tree.
+        if self.pace.resume() && has_tree {
+            return vec![Finding::Restart];
         }
-        if let Some(step) = self.retrace(view.trail).filter(|_| leads) {
-            return Report::new(Outlook::Never, [Finding::Decide(step)]);
+        if let Some(step) = self.path.retrace(view.trail).filter(|_| has_tree) {
+            return vec![Finding::Decide(step)];
         }
-        let State::Leading(lead) = &mut self.state else { return Report::default() };
-        let step = {
-            lead.depth = self.path.len();
-            lead.step(&mut view)
-        };
-        let spent = view.context.limits.work() - start + 10;
-        lead.spent += spent;
-        let is_wide = lead.is_wide();
-        self.turn.left = self.turn.left.saturating_sub(spent);
-        let findings = match step {
+        let start = view.context.limits.work();
+        let place =
+            Place { depth: self.path.depth(), prefers_branches: self.pace.turns % 2 == knob!("PARITY", 1.0) as u32 };
+        let findings = match self.lead.step(view, place) {
             Step::Refuted(conflict) => {
-                self.has_conflict = true;
-                self.turn.conflicts += 1;
-                self.closed += 0.5f64.powi(self.path.len() as i32);
+                self.pace.note_conflict(if has_tree { place.depth } else { usize::from(u8::MAX) });
+                self.path.fail();
                 vec![Finding::Conflict(conflict)]
             }
             Step::Implied(clauses) => clauses.into_iter().map(Finding::Conflict).collect(),
-            Step::Solved(model) => vec![model],
+            Step::Solved(model) => vec![Finding::Model(model)],
             Step::Decide(formula) => {
                 self.path.push(formula);
                 vec![Finding::Decide(formula)]
             }
             Step::Pass => Vec::new(),
         };
-        if self.turn.left == 0 {
-            let pace =
-                (self.closed - std::mem::replace(&mut self.turn.closed_before, self.closed)) / self.turn.length as f64;
-            log::debug!(
-                "relax: turn of {} ends with {:.3e} closed, {} nodes, depth {}",
-                self.turn.length,
-                self.closed,
-                view.context.stats.nodes,
-                self.path.len()
-            );
-            self.turn.length += self.turn.length / 2;
-            if pace * knob!("HORIZON", 1e9) > 1.0 && self.closed < 2.0 {
-                self.turn.left = self.turn.length;
-            }
-            let rest = if self.turn.conflicts > 0 && is_wide { knob!("REST1", 0.15) } else { knob!("REST2", 2.0) };
-            self.turn.conflicts = 0;
-            self.turn.due_at = view.context.limits.work() + (rest * self.turn.length as f64) as u64;
+        if !has_tree {
+            self.path.fail();
         }
-        Report::new(Outlook::Never, findings)
+        let work = view.context.limits.work();
+        // A tree with no end in sight is begun again, with all that was learned: its first decisions may be bad ones.
+        if self.pace.spend(work - start + 10, work) == Some(false) && self.pace.turns > knob!("FRESH", 0.0) as u32 {
+            self.path = Path::default();
+        }
+        findings
     }
 }

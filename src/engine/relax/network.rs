@@ -58,10 +58,6 @@ pub struct Quantity {
     pub is_whole: bool,
     /// Whether cuts rest on its range, so that narrowing it pays.
     pub is_operand: bool,
-    /// Whether an equation has it as its side.
-    pub is_equated: bool,
-    /// Grows with the number of cells that it depends on.
-    pub depth: f64,
     /// The relations that mention it.
     pub watchers: SmallVec<[u32; 4]>,
 }
@@ -105,10 +101,13 @@ pub struct Limit {
     pub value: f64,
 }
 
+/// A cell, and the end to which it is to be driven.
+pub type Goal = (Cell, End);
+
 /// A disjunction, or the two cases of an `ite`.
 pub struct Choice {
-    /// The disjunction; none for an `ite`.
-    pub formula: Option<Term>,
+    /// The disjunction or the `ite`.
+    pub term: Term,
     /// Raised when some branch must hold.
     pub flag: Cell,
     pub branches: Vec<Branch>,
@@ -161,6 +160,10 @@ pub struct Network {
     pub effects: TermMap<SmallVec<[Effect; 2]>>,
     /// What holds with no literal.
     pub givens: Vec<Limit>,
+    /// The objective of the LP: to give one inequality as much room as there is.
+    pub goal: Option<Goal>,
+    /// Each `ite` whose condition holds for good, with the place of its case.
+    pub cases: Vec<(Term, usize)>,
     /// Whether the choices are all the Boolean structure that there is.
     pub is_simple: bool,
 }

@@ -1,9 +1,9 @@
 //! All that is concluded from the literals in force, cheapest means first.
 
+use super::branch::Survey;
 use super::conclude::Conclusion;
 use super::knob;
-use super::ledger::Goal;
-use super::network::{Cell, End, Limit, Network, Origin};
+use super::network::{Cell, End, Goal, Limit, Network, Origin};
 use super::propagate::Propagation;
 use super::ranges::Ranges;
 use super::separate::separate;
@@ -25,8 +25,30 @@ pub struct Node {
     sum: Sum,
     lines: Lines,
     pub lp: Option<Lp>,
+    /// For each cell, how seldom the dearer means are tried on it.
+    backoffs: Vec<Backoff>,
     /// The objective of the last solve.
     objective: Option<Goal>,
+}
+
+/// Lets ever more chances pass while they bring nothing.
+#[derive(Clone, Copy, Default)]
+struct Backoff {
+    pause: u8,
+    left: u8,
+}
+
+impl Backoff {
+    fn is_due(&mut self) -> bool {
+        let is_due = self.left == 0;
+        self.left = self.left.saturating_sub(1);
+        is_due
+    }
+
+    fn note(&mut self, has_paid: bool) {
+        self.pause = if has_paid { 0 } else { (self.pause + 1).min(knob!("PAUSE", 6.0) as u8) };
+        self.left = self.pause;
+    }
 }
 
 impl Node {
@@ -35,7 +57,15 @@ impl Node {
         for &limit in &network.givens {
             ranges.tighten(&network, limit, Why::NONE, 0.0).expect("the givens do not contradict each other");
         }
-        Node { ranges, sum: Sum::new(&network), lines: Lines::new(&network), lp: None, objective: None, network }
+        Node {
+            ranges,
+            sum: Sum::new(&network),
+            lines: Lines::new(&network),
+            lp: None,
+            backoffs: vec![Backoff::default(); network.lp_cells],
+            objective: None,
+            network,
+        }
     }
 
     fn propagation<'a>(&'a mut self, context: &Context<'a>) -> Propagation<'a> {
@@ -58,20 +88,24 @@ impl Node {
 
     /// Goes through the cells in order, so that each is bounded with the benefit of all before it: by intervals, by
     /// its hull, and by substitution if it is an operand or the goal.
-    pub fn sweep(&mut self, goal: Option<Goal>, context: &Context<'_>) -> Result<(), Why> {
+    pub fn sweep(&mut self, context: &Context<'_>) -> Result<(), Why> {
         self.lines.forget();
         for cell in self.network.cells().take_while(|_| !context.limits.is_over()) {
             self.refresh(cell, context)?;
-            let is_goal = goal.is_some_and(|goal| goal.0 == cell);
-            if (self.network[cell].is_operand || is_goal) && self.is_deep(cell) {
+            let is_goal = self.network.goal.is_some_and(|goal| goal.0 == cell);
+            if (self.network[cell].is_operand || is_goal) && self.is_deep(cell) && self.backoffs[cell.index()].is_due()
+            {
+                let before = self.ranges.get(cell).width();
                 [End::Lower, End::Upper].into_iter().try_for_each(|end| self.substitute(cell, end, context))?;
+                self.backoffs[cell.index()]
+                    .note(is_goal || self.ranges.get(cell).width() < knob!("PAID", 0.97) * before);
             }
         }
         self.propagate(context)
     }
 
     /// Bounds a cell by those that it directly follows from.
-    pub fn refresh(&mut self, cell: Cell, context: &Context<'_>) -> Result<(), Why> {
+    fn refresh(&mut self, cell: Cell, context: &Context<'_>) -> Result<(), Why> {
         let mut propagation = self.propagation(context);
         let network = propagation.network;
         let place = match network[cell].origin {
@@ -97,9 +131,23 @@ impl Node {
 
     fn substitute(&mut self, cell: Cell, end: End, context: &Context<'_>) -> Result<(), Why> {
         let Node { network, ranges, sum, lines, .. } = self;
-        let bound = Substitution { network, ranges, lines, sum }.bound(cell, end, |_, _, _| {});
+        let bound = Substitution { network, ranges, lines, sum }.bound(cell, end);
         context.limits.spend(std::mem::take(&mut sum.work));
         ranges.tighten(network, Limit { cell, end, value: bound.value }, bound.why, LEAST_GAIN)
+    }
+
+    pub fn survey(&self) -> Option<Survey<'_>> {
+        Some(Survey { network: &self.network, ranges: &self.ranges, lp: self.lp.as_ref()? })
+    }
+
+    /// Minimizes and maximizes cells in the loaded LP, until the work reaches `until`.
+    pub fn tighten(&mut self, cells: &[Cell], until: u64, context: &mut Context<'_>) -> Result<(), Why> {
+        for &cell in cells.iter().take_while(|_| context.limits.work() < until && !context.limits.is_over()) {
+            self.optimize(Some((cell, End::Lower)), 1, context)?;
+            self.optimize(Some((cell, End::Upper)), 1, context)?;
+        }
+        self.propagate(context)?;
+        self.sweep(context)
     }
 
     /// Brings the LP up to date with the ranges. Says whether there is one.
@@ -115,14 +163,9 @@ impl Node {
 
     /// Solves the loaded LP with up to `rounds` rounds of cuts, and takes the bounds that this proves.
     /// Says whether it found an optimal point.
-    pub fn optimize(
-        &mut self,
-        objective: Option<Goal>,
-        is_goal: bool,
-        rounds: usize,
-        context: &mut Context<'_>,
-    ) -> Result<bool, Why> {
+    pub fn optimize(&mut self, objective: Option<Goal>, rounds: usize, context: &mut Context<'_>) -> Result<bool, Why> {
         let Node { network, ranges, sum, lp: Some(lp), .. } = self else { return Ok(false) };
+        let is_goal = objective == network.goal;
         let mut is_near = std::mem::replace(&mut self.objective, objective) == objective;
         lp.load_ranges(network, ranges);
         if let Some((cell, end)) = objective.filter(|_| is_goal) {

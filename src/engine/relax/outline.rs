@@ -10,7 +10,10 @@ const MAX_DISJUNCTIONS: usize = 3000;
 
 /// A disjunction, or the two cases of an `ite`.
 pub struct Fork {
-    pub formula: Option<Term>,
+    /// The disjunction or the `ite`.
+    pub term: Term,
+    /// That some branch holds.
+    pub formula: Term,
     /// Each branch as a formula, and the comparisons that hold in it.
     pub branches: Vec<(Term, Vec<Term>)>,
 }
@@ -29,6 +32,8 @@ pub struct Outline {
     pub definitions: TermMap<Definition>,
     /// The plain equations among them, each after its variable.
     pub equations: Vec<(Term, Term)>,
+    /// The inequality that is asserted last, which as a rule is the question asked. None if it closes a window.
+    pub goal: Option<Term>,
     /// Whether the forks are all the Boolean structure that there is.
     pub is_simple: bool,
     /// The terms that definitions have read or defined.
@@ -44,6 +49,13 @@ impl Outline {
         for (side, ..) in facts.iter().filter_map(|&fact| terms.comparison(fact)) {
             *outline.bounds.entry(side).or_default() += 1;
         }
+        let side = |fact: &Term| terms.comparison(*fact).map(|comparison| comparison.0);
+        let mut latest = facts.iter().rev().filter(|&&fact| fact != Term::TRUE);
+        let (last, before) = (latest.next(), latest.next());
+        let is_open = |last: &&Term| {
+            side(last).is_some() && terms.kind(**last) != Kind::Equals && before.and_then(side) != side(last)
+        };
+        outline.goal = last.filter(is_open).copied();
         let mut seen = TermSet::default();
         let mut pending: Vec<(Term, bool)> = facts.into_iter().rev().map(|fact| (fact, true)).collect();
         while let Some((formula, is_fact)) = pending.pop() {
@@ -57,7 +69,7 @@ impl Outline {
                         pending.extend(rest.into_iter().map(|part| (part, false)));
                         branches.push((branch, bounds));
                     }
-                    outline.add_fork(terms, Fork { formula: Some(formula), branches }, is_fact);
+                    outline.add_fork(terms, Fork { term: formula, formula, branches }, is_fact);
                 }
                 Kind::Equals if is_fact && !formula.is_negated() => outline.define(terms, None, &[vec![formula]]),
                 Kind::AtMost | Kind::AtLeast | Kind::Equals | Kind::True => {}
@@ -94,7 +106,7 @@ impl Outline {
             sides.push(terms.arg(equation));
         }
         self.definitions.insert(ite, Definition { fork: Some(self.forks.len()), sides });
-        self.forks.push(Fork { formula: None, branches });
+        self.forks.push(Fork { term: ite, formula: Term::TRUE, branches });
     }
 
     /// Solves the first branch's equations in turn, each for a variable that nothing has read and that each other
@@ -132,7 +144,7 @@ impl Outline {
 
     /// The formulas that the trail has to show.
     pub fn watched(&self) -> impl Iterator<Item = Term> {
-        self.forks.iter().flat_map(|fork| fork.branches.iter().map(|branch| branch.0).chain(fork.formula))
+        self.forks.iter().flat_map(|fork| fork.branches.iter().map(|branch| branch.0).chain([fork.formula]))
     }
 }
 

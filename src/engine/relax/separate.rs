@@ -47,7 +47,7 @@ pub fn separate(network: &Network, ranges: &Ranges, lp: &mut Lp, depth: f64) -> 
         (row.floor() - row.combine(|cell| tableau.values[cell]), row)
     };
     let rows: Vec<_> = cuts.into_iter().map(measure).collect();
-    let depth = rows.iter().fold(depth, |depth, row| depth.max(super::knob!("SHALLOW", 0.02) * row.0.min(1.0)));
+    let depth = rows.iter().fold(depth, |depth, row| depth.max(super::knob!("SHALLOW", 0.1) * row.0.min(1.0)));
     lp.pool.extend(rows.into_iter().filter(|row| row.0 > depth).map(|row| Box::new(row.1)));
     lp.tableau.work += work;
     lp.pool.len() - before

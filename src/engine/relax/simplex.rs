@@ -58,7 +58,7 @@ impl Lp {
     /// Takes the present ranges, and proves each cut's offset on them.
     pub fn load(&mut self, network: &Network, ranges: &Ranges) {
         self.load_ranges(network, ranges);
-        self.pool.retain(|row| row.age < super::knob!("AGE", 6.0) as u32);
+        self.pool.retain(|row| row.age < super::knob!("AGE", 30.0) as u32);
         let active =
             self.tableau.slots.iter_mut().filter_map(|slot| if let Slot::Cut(row) = slot { Some(row) } else { None });
         for row in active.chain(&mut self.pool) {
@@ -197,7 +197,9 @@ impl Lp {
     fn run_dual(&mut self, fuel: &mut usize, limits: &Limits) -> Ending {
         while let Some((constraint, mut miss)) = self.most_violated() {
             if self.is_spent(fuel, limits) || *fuel == 0 || !miss.is_finite() {
-                log::debug!("relax: dual gave up, miss {miss:e}");
+                if !limits.is_over() {
+                    log::debug!("relax: dual gave up, miss {miss:e}");
+                }
                 return Ending::GaveUp;
             }
             let (items, floor) = self.spell(constraint);

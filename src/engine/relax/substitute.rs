@@ -31,8 +31,8 @@ impl Lines {
 }
 
 impl Substitution<'_> {
-    /// Bounds a cell at one end. `note` hears of each line that is used, with its weight.
-    pub fn bound(&mut self, target: Cell, end: End, mut note: impl FnMut(&Cut, f64, Bound)) -> Bound {
+    /// Bounds a cell at one end.
+    pub fn bound(&mut self, target: Cell, end: End) -> Bound {
         self.sum.add(target, end.sign());
         while let Some(cell) = self.sum.last() {
             if let Some(form) = self.network.form(cell) {
@@ -40,7 +40,7 @@ impl Substitution<'_> {
                 continue;
             }
             if self.sum.is_significant(cell) {
-                self.replace(cell, &mut note);
+                self.replace(cell);
             }
             self.sum.settle(cell, self.ranges);
         }
@@ -49,7 +49,7 @@ impl Substitution<'_> {
     }
 
     /// Takes a cell's coefficient out of the sum, if the cell has a line.
-    fn replace(&mut self, cell: Cell, note: &mut impl FnMut(&Cut, f64, Bound)) {
+    fn replace(&mut self, cell: Cell) {
         let coefficient = self.sum.coefficient(cell);
         let end = End::lowering(coefficient);
         let (network, now) = (self.network, &self.ranges.now);
@@ -78,7 +78,6 @@ impl Substitution<'_> {
         let Some(Some((cut, offset))) = &self.lines.0[cell.index()][end as usize] else { return };
         self.sum.take_cut(cut, coefficient.abs(), *offset);
         self.sum.work += 2;
-        note(cut, coefficient.abs(), *offset);
         if let Origin::Choice(_, sides) = &network[cell].origin {
             sides.iter().for_each(|side| self.expand_later(cell, side.0));
         }

@@ -1,0 +1,107 @@
+//! When the relaxation leads. It works in turns that grow, and between two it leaves the search to the others.
+
+use super::knob;
+use crate::engine::Trail;
+use crate::term::Term;
+
+/// The work of the first turn: this much, and more for each cell and each free variable.
+const FIRST_TURN: u64 = 20_000;
+/// From this many free variables on, the boxes seldom win, so the pauses are short.
+const WIDE: usize = 8;
+
+#[derive(Default)]
+pub struct Pace {
+    /// The work that the turn has, and has left.
+    length: u64,
+    left: u64,
+    /// The work of the query at which the next turn starts.
+    due_at: u64,
+    is_wide: bool,
+    /// The conflicts of this turn, and about the share of the search tree that they closed.
+    conflicts: u64,
+    closed: f64,
+    /// The same share for all turns.
+    all_closed: f64,
+    pub turns: u32,
+}
+
+impl Pace {
+    pub fn new(cells: usize, free: usize) -> Pace {
+        let length = FIRST_TURN + (knob!("PER", 50.0) * (cells * free.min(12).pow(2)) as f64) as u64;
+        Pace { length, left: length, is_wide: free >= WIDE, ..Pace::default() }
+    }
+
+    pub fn is_due(&self, work: u64) -> bool {
+        self.left > 0 || work >= self.due_at
+    }
+
+    /// Starts a turn if none is under way, and says whether it did.
+    pub fn resume(&mut self) -> bool {
+        let is_new = self.left == 0;
+        self.left = if is_new { self.length } else { self.left };
+        is_new
+    }
+
+    pub fn note_conflict(&mut self, depth: usize) {
+        self.conflicts += 1;
+        self.closed += 0.5f64.powi(depth as i32);
+    }
+
+    /// Takes work from the turn, now that the query has had `work`. If that ends the turn, says whether it had the end
+    /// of the tree in sight. Then there is no pause.
+    pub fn spend(&mut self, spent: u64, work: u64) -> Option<bool> {
+        self.left = self.left.saturating_sub(spent);
+        (self.left == 0).then_some(())?;
+        self.all_closed += self.closed;
+        let is_promising =
+            self.closed * knob!("SIGHT", 30.0) > (1.0 - self.all_closed).max(0.0) && self.all_closed < 2.0;
+        log::debug!("relax: a turn of {} closes {:.3e} with {} conflicts", self.length, self.closed, self.conflicts);
+        let pause = match (is_promising, self.is_wide && self.conflicts > 0) {
+            (true, true) => knob!("REST0", 0.0),
+            (true, false) => knob!("REST3", 0.5),
+            (false, true) => knob!("REST1", 0.3),
+            (false, false) => knob!("REST2", 4.0),
+        };
+        self.due_at = work + (pause * self.length as f64) as u64;
+        self.length += self.length / 2;
+        self.left = if pause == 0.0 { self.length } else { 0 };
+        self.conflicts = 0;
+        self.closed = 0.0;
+        self.turns += 1;
+        Some(is_promising)
+    }
+}
+
+/// The decisions that led to the node last examined, so that the search can go back there after a restart.
+#[derive(Default)]
+pub struct Path {
+    steps: Vec<Term>,
+    has_failed: bool,
+}
+
+impl Path {
+    pub fn depth(&self) -> usize {
+        self.steps.len()
+    }
+
+    pub fn push(&mut self, step: Term) {
+        self.steps.push(step);
+    }
+
+    /// The node is refuted, so what the backjump takes back stays so.
+    pub fn fail(&mut self) {
+        self.has_failed = true;
+    }
+
+    /// Brings the path in line with the trail, and returns its first step that is still to be taken.
+    pub fn retrace(&mut self, trail: &dyn Trail) -> Option<Term> {
+        let holds = |formula: Term| trail.literal(formula).is_some_and(|lit| trail.is_true(lit));
+        for step in &mut self.steps {
+            *step = step.negated_if(holds(!*step));
+        }
+        if std::mem::take(&mut self.has_failed) {
+            self.steps.retain(|&step| holds(step));
+        }
+        self.steps.iter().copied().find(|&step| !holds(step))
+    }
+}
