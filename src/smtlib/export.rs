@@ -2,14 +2,14 @@
 
 use std::fmt::Write;
 
-use super::names::operator_name;
+use super::names::{core_operator, operator_name};
 use super::number::integer_text;
 use crate::term::{Builtin, Expr, Op, Sort, Symbol, Syntax, quoted};
 
 /// The names in the script: the user's, unless they could be taken for a built-in or for one of ours.
 fn symbol_name(syntax: &Syntax, symbol: Symbol) -> String {
     let name = &syntax.declaration(symbol).name;
-    if Builtin::named(name).is_some() || name.starts_with("?") {
+    if Builtin::named(name).is_some() || core_operator(name).is_some() || name.starts_with("?") {
         quoted(&format!("??{name}")).into()
     } else {
         quoted(name).into()

@@ -4,6 +4,7 @@ mod api;
 mod certify;
 mod cores;
 mod cubes;
+mod error;
 mod ground;
 mod integers;
 mod job;
@@ -18,8 +19,9 @@ mod solution;
 mod terms;
 mod value;
 
-pub use api::{Error, Objective, Optimum, Solver};
+pub use api::{Objective, Optimum, Solver};
 pub use cubes::split;
+pub use error::Error;
 pub use integers::{Int, IntOperand};
 pub use lemma_log::{Curve, Trace};
 pub use optimize::Range;

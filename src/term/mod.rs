@@ -3,6 +3,7 @@
 mod arithmetic;
 mod builtin;
 mod compose;
+mod define;
 mod distinct;
 mod evaluate;
 mod logic;
@@ -10,6 +11,7 @@ mod lower;
 mod normalize;
 mod poly;
 mod print;
+mod rebuild;
 mod replace;
 mod sign;
 mod sorting;

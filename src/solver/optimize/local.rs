@@ -107,7 +107,6 @@ impl<'a> Local<'a> {
         let mut program = Program::new(&self.system, &self.tape, self.level, &mut start, self.limits)?;
         let (point, cost) = barrier::minimize(&mut program, start, |cost| self.precision(cost) / 2.0, self.limits);
         let is_met = |&row: &_| program.value(row).abs() < 1e-5 || (!row.is_equation && program.value(row) < 0.0);
-        log::debug!("barrier {cost} {}", program.rows.iter().all(is_met));
         (cost < self.record && program.rows.iter().all(is_met)).then_some(Landing { cost, point })
     }
 

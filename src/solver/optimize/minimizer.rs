@@ -16,11 +16,11 @@ use crate::solver::solution::Solution;
 use crate::term::{Lowering, Op, Term};
 use crate::witness::Model;
 
-/// The work of the first attempt to close the gap, and by how much it grows.
-const FIRST_EFFORT: u64 = 30_000_000;
-const GROWTH: u64 = 8;
-/// The most work for a query that could only make an answer exact.
-const POLISH_EFFORT: u64 = 1_000_000;
+/// The work of the first attempt to close the gap, and by how much it grows. A nonlinear search starts over each time.
+const FIRST_EFFORT: u64 = 14_000_000;
+const GROWTH: u64 = 40;
+/// The work for a query that could only make an answer exact, beside a share of the work so far.
+const POLISH_EFFORT: u64 = 200_000;
 /// Exploring takes at most one start for this much of its work.
 const WORK_FOR_START: u64 = 50_000;
 /// A cost that falls to 2 to this power is given up on, unless it is proved unbounded.
@@ -92,7 +92,7 @@ impl<'a> Minimizer<'a> {
         self.improve(run);
         let mut effort = FIRST_EFFORT;
         let mut wins = 0;
-        let mut share = 95;
+        let mut share = 99;
         while !self.is_done() {
             if run.limits.is_over() || (self.bracket.low.is_none() && self.has_run_away()) {
                 let is_unbounded = self.try_ray(run, effort)?;
@@ -112,9 +112,9 @@ impl<'a> Minimizer<'a> {
                 }
                 Reply::Open(_) if run.limits.is_over() => {}
                 Reply::Open(reason) => {
-                    self.explore(run, effort / 8);
-                    self.raise_low(run, effort / 8)?;
-                    if self.bracket.low.is_none() && self.try_ray(run, effort / 8)? {
+                    self.explore(run, effort / 4);
+                    self.raise_low(run, effort / 4)?;
+                    if self.bracket.low.is_none() && self.try_ray(run, effort / 4)? {
                         break;
                     }
                     // A target that no engine can decide may just happen to be a critical value.
@@ -158,7 +158,13 @@ impl<'a> Minimizer<'a> {
         let is_met = run.syntax.compare_with(self.cost.term, op, target.value.clone());
         run.stats.bound_queries += 1;
         let work = run.limits.work();
-        let reply = match run.within(effort, |run| self.problem.check(run, &[is_met], &[]))? {
+        // A long nonlinear search gains more from having the target preprocessed than from what earlier ones learned.
+        let is_fresh = effort > FIRST_EFFORT && !self.is_linear && !self.problem.has_universals();
+        let check = |run: &mut Run<'_>| match is_fresh {
+            true => self.problem.check_afresh(run, is_met),
+            false => self.problem.check(run, &[is_met], &[]),
+        };
+        let reply = match run.within(effort, check)? {
             Verdict::Unknown(reason) => Reply::Open(reason),
             Verdict::Unsat(_) => {
                 self.bracket.refute(target.clone());
@@ -302,7 +308,7 @@ impl<'a> Minimizer<'a> {
             let Some(low) = self.bracket.low.clone().filter(|_| !self.bracket.is_exact()) else { break };
             let cell = self.cell(run).filter(Cell::is_linear);
             let infimum = cell.and_then(|cell| linear::infimum(&cell, self.best, |_| Rat::ZERO, &run.limits));
-            let effort = if infimum.is_some() { FIRST_EFFORT } else { POLISH_EFFORT };
+            let effort = if infimum.is_some() { FIRST_EFFORT } else { POLISH_EFFORT + run.limits.work() / 8 };
             let simplest = Rat::simplest_in(&low, &self.bracket.high);
             let is_striking = (&self.bracket.high - &low).magnitude()
                 + 2 * Rat::from(dashu_int::IBig::from(simplest.denominator())).magnitude()

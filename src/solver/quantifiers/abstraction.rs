@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use super::polarity::{Polarity, outermost};
-use crate::control::DomainRule;
+use crate::control::{DomainRule, Limits, Reason};
 use crate::term::{Expr, Op, Sort, Syntax};
 
 pub struct Proxy {
@@ -24,11 +24,13 @@ pub struct Abstraction {
     rule: DomainRule,
     pub proxies: Vec<Proxy>,
     places: BTreeMap<Expr, usize>,
+    /// The limit that kept a lemma from being made. No model counts after that.
+    pub cut_short_by: Option<Reason>,
 }
 
 impl Abstraction {
     pub fn new(rule: DomainRule) -> Abstraction {
-        Abstraction { rule, proxies: Vec::new(), places: BTreeMap::new() }
+        Abstraction { rule, proxies: Vec::new(), places: BTreeMap::new(), cut_short_by: None }
     }
 
     /// The expression without quantifiers. Adds to `lemmas` what that needs, each with whether it is new or has only
@@ -39,6 +41,7 @@ impl Abstraction {
         root: Expr,
         is_essential: bool,
         lemmas: &mut Vec<(Expr, bool)>,
+        limits: &Limits,
     ) -> Expr {
         if !syntax.has_quantifier(root) {
             return root;
@@ -46,6 +49,11 @@ impl Abstraction {
         let mut negated = Vec::new();
         let result = self.replace(syntax, root, is_essential, &mut negated);
         while let Some(place) = negated.pop() {
+            // No work is counted here, so a limit on work is another step's.
+            self.cut_short_by = self.cut_short_by.or(limits.reached().filter(|&reason| reason != Reason::Work));
+            if self.cut_short_by.is_some() {
+                break;
+            }
             let proxy = &mut self.proxies[place];
             let is_new = proxy.witness_lemma.is_none();
             let lemma = *proxy.witness_lemma.get_or_insert_with(|| {

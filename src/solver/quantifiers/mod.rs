@@ -108,7 +108,7 @@ impl Problem {
 
     fn abstracted(&mut self, run: &mut Run<'_>, expr: Expr, is_essential: bool) -> Expr {
         let mut lemmas = Vec::new();
-        let result = self.abstraction.admit(run.syntax, expr, is_essential, &mut lemmas);
+        let result = self.abstraction.admit(run.syntax, expr, is_essential, &mut lemmas, &run.limits);
         for (lemma, is_new) in lemmas {
             self.assertions.extend(is_new.then(|| Assertion::permanent(lemma)));
             self.essentials.extend(is_essential.then_some(lemma));
@@ -151,6 +151,9 @@ impl Problem {
         let mut effort = FIRST_EFFORT;
         let mut impasses = 0;
         for _ in 0..MAX_ROUNDS[self.depth.min(1)] {
+            if let Some(reason) = self.abstraction.cut_short_by {
+                return Ok(Verdict::Unknown(reason));
+            }
             let mut candidate = match self.candidate(run, &assumptions, without, effort)? {
                 Verdict::Sat(candidate) => candidate,
                 verdict => return Ok(verdict),
@@ -168,6 +171,18 @@ impl Problem {
             }
         }
         Ok(Verdict::Unknown(run.limits.reached().unwrap_or(Reason::Incomplete)))
+    }
+
+    /// Like [`Problem::check`] with one more formula, in a new search that takes it as permanent.
+    pub fn check_afresh(&self, run: &mut Run<'_>, formula: Expr) -> Checked<Verdict<Box<Solution>>> {
+        debug_assert!(!self.has_universals());
+        let formulas = self.formulas().into_iter().chain([formula]);
+        let assertions: Vec<Assertion> = formulas.map(Assertion::permanent).collect();
+        let mut ground = Ground::default();
+        let verdict = ground.check(run, Query { assertions: &assertions, assumptions: &[], without: &[] });
+        let verdict = verdict.map(|verdict| verdict.map(|found| ground.solution(found)));
+        ground.retire(run.stats);
+        verdict
     }
 
     /// A model of the formulas and instances, with a margin if one is found within the effort.
