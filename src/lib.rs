@@ -73,6 +73,8 @@ mod testing;
 mod theory;
 mod witness;
 
+pub mod owned;
+
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;

@@ -102,8 +102,9 @@ fn translated(argument: OsString) -> Option<OsString> {
 }
 
 /// The arguments and a session with their options; `None` if they only asked for a text, which has been printed.
-pub fn parse() -> Option<(ArgMatches, Session)> {
-    let (matches, mut text) = (command(false).get_matches_from(std::env::args_os().filter_map(translated)), Vec::new());
+pub fn parse(arguments: Vec<OsString>) -> Option<(ArgMatches, Session)> {
+    let (matches, mut text) =
+        (command(false).get_matches_from(arguments.into_iter().filter_map(translated)), Vec::new());
     if matches.get_flag("help-all") {
         text = command(true).render_help().to_string().into();
     } else if let Some(&shell) = matches.get_one::<Shell>("completions") {

@@ -22,7 +22,7 @@ const MAX_DEATHS: u32 = 5;
 /// How often a cube that workers give up on, for another reason than time, is split.
 const MAX_STALLS: u32 = 3;
 
-pub fn delegate(matches: &ArgMatches) -> io::Result<Option<Delegate<'static>>> {
+pub fn delegate(matches: &ArgMatches, program: Option<PathBuf>) -> io::Result<Option<Delegate<'static>>> {
     if let (Some(&count), Some(folder)) = (matches.get_one::<u32>("split"), matches.get_one::<PathBuf>("out").cloned())
     {
         return Ok(Some(Box::new(move |syntax, formulas, options, _| {
@@ -32,7 +32,8 @@ pub fn delegate(matches: &ArgMatches) -> io::Result<Option<Delegate<'static>>> {
     }
     let Some(launcher) = matches.get_one::<String>("launcher") else { return Ok(None) };
     let words = shlex::split(launcher).ok_or_else(|| io::Error::other("--launcher has an unclosed quote"))?;
-    let command = words.into_iter().map(Into::into).chain([std::env::current_exe()?.into()]).collect();
+    let program = program.map_or_else(std::env::current_exe, Ok)?;
+    let command = words.into_iter().map(Into::into).chain([program.into()]).collect();
     let cluster = Cluster { command, seconds: matches.get_one("cube-timeout").copied().unwrap_or(60) };
     Ok(Some(Box::new(move |syntax, formulas, options, limits| cluster.solve(syntax, formulas, options, limits))))
 }

@@ -6,6 +6,7 @@ mod input;
 mod plot;
 mod signals;
 
+use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -25,7 +26,12 @@ const INTERNAL_ERROR: u8 = 3;
 
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
-    let Some((matches, session)) = arguments::parse() else { return ExitCode::SUCCESS };
+    ExitCode::from(main_with(std::env::args_os().collect(), None))
+}
+
+/// Runs the program, and gives its exit status. `program` starts it again, if the process's own executable does not.
+pub fn main_with(arguments: Vec<OsString>, program: Option<PathBuf>) -> u8 {
+    let Some((matches, session)) = arguments::parse(arguments) else { return 0 };
     let level = if matches.get_flag("verbose") { "info" } else { "off" };
     env_logger::Builder::from_env(env_logger::Env::new().filter_or("SECANT_LOG", level))
         .format(|out, record| writeln!(out, "c {}", record.args()))
@@ -34,7 +40,7 @@ pub fn main() -> ExitCode {
     std::panic::set_hook(Box::new(|panic| {
         report(&format!("internal error: {}", panic.to_string().replace('\n', " ")))
     }));
-    ExitCode::from(match catch_unwind(AssertUnwindSafe(|| run(&matches, session))) {
+    match catch_unwind(AssertUnwindSafe(|| run(&matches, session, program))) {
         Ok(Ok(status)) => status,
         Ok(Err(error)) if error.kind() == io::ErrorKind::BrokenPipe => 0,
         Ok(Err(error)) => {
@@ -42,7 +48,7 @@ pub fn main() -> ExitCode {
             INPUT_ERROR
         }
         Err(_) => INTERNAL_ERROR,
-    })
+    }
 }
 
 fn report(message: &str) {
@@ -54,7 +60,7 @@ fn about<'a>(action: &'a str, path: &'a Path) -> impl Fn(io::Error) -> io::Error
     move |error| io::Error::other(format!("cannot {action} {}: {error}", path.display()))
 }
 
-fn run(matches: &ArgMatches, mut session: Session) -> io::Result<u8> {
+fn run(matches: &ArgMatches, mut session: Session, program: Option<PathBuf>) -> io::Result<u8> {
     let path = |name| matches.get_one::<PathBuf>(name).map(PathBuf::as_path);
     let (input, is_interactive) = input::open(path("file").filter(|path| *path != Path::new("-")))?;
     let create =
@@ -69,7 +75,7 @@ fn run(matches: &ArgMatches, mut session: Session) -> io::Result<u8> {
     signals::install(&session.interrupter, is_interactive);
     let mut interpreter = Interpreter::new(session, Box::new(io::stdout()), matches.get_one("decimal").copied());
     (interpreter.is_interactive, interpreter.prints_models) = (is_interactive, matches.get_flag("model"));
-    (interpreter.on_query, interpreter.delegate) = (signals::on_query, cluster::delegate(matches)?);
+    (interpreter.on_query, interpreter.delegate) = (signals::on_query, cluster::delegate(matches, program)?);
     interpreter.only_splits = matches.contains_id("split");
     let ending = interpreter.run(input)?;
     if let (Some(mut picture), Some(trace)) = (picture, &interpreter.session.trace) {

@@ -189,7 +189,7 @@ impl<'w> Interpreter<'w> {
     }
 
     /// Runs one command, and says whether to go on. One that fails binds no label.
-    fn command(&mut self, text: &str, solving: &mut std::time::Duration) -> Result<bool> {
+    pub(super) fn command(&mut self, text: &str, solving: &mut std::time::Duration) -> Result<bool> {
         let (names, labels) = (self.names.count(), self.labels.len());
         self.dispatch(text, solving).inspect_err(|_| {
             self.names.truncate(names);

@@ -5,6 +5,7 @@ mod declarations;
 mod diagnostics;
 mod export;
 mod lexer;
+mod load;
 mod models;
 mod names;
 mod number;
@@ -21,6 +22,8 @@ mod source;
 pub use commands::{Delegate, Delegated, Interpreter};
 pub use diagnostics::Diagnostics;
 pub use export::export;
+pub use load::load;
+pub use names::{core_operator, operator_name};
 
 /// Why a command failed.
 pub enum Failure {

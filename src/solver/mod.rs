@@ -29,4 +29,4 @@ pub use query::{Answer, Goal};
 pub use session::Session;
 pub use solution::Solution;
 pub use terms::{Bool, Context, Element, Function, Operand, Real, Sort, Term};
-pub use value::{Digits, RealValue, Spelling};
+pub use value::{Digits, RealValue, Spelling, from_public, to_public};

@@ -229,6 +229,16 @@ impl Session {
         if let Found::Apart(solution) = outcome.model.insert(Found::Apart(solution)) { Some(solution) } else { None }
     }
 
+    /// Moves the model into a session of its own, which serves only to evaluate, and in any syntax with the same
+    /// declarations.
+    pub fn take_model(&mut self) -> Option<Session> {
+        self.has_model().then_some(())?;
+        self.solution()?.truncate(0);
+        let model = self.last.as_mut()?.model.take();
+        let last = Some(Outcome { model, ..Outcome::bare(Answer::Sat) });
+        Some(Session { options: self.options.clone(), last, ..Session::default() })
+    }
+
     /// The value of an expression, as a term of the solution's point, if it can be proved.
     pub fn evaluate(&mut self, syntax: &mut Syntax, expr: Expr) -> Option<Term> {
         let solution = self.solution().filter(|_| !syntax.has_unread(expr))?;
