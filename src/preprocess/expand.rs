@@ -77,6 +77,18 @@ impl Expander<'_> {
         Some(done[&root].clone())
     }
 
+    /// `poly`, less a multiple of `zero` that leaves no monomial which the leading one of that divides. If its
+    /// coefficient is 1 or -1, whole coefficients stay whole.
+    pub fn remainder(self, poly: &Poly, zero: &Poly) -> Option<Poly> {
+        let (lead, factor) = zero.0.last()?;
+        let mut rest = poly.clone();
+        while let Some((times, c)) = rest.0.iter().rev().find_map(|(monomial, c)| Some((monomial.over(lead)?, c))) {
+            self.spend(20 * (rest.weight() + zero.weight()))?;
+            rest = rest.plus(&zero.scaled(&-(c / factor), &times));
+        }
+        Some(rest)
+    }
+
     /// `poly`, with `value` in place of `x`.
     pub fn substitute(self, poly: &Poly, x: Term, value: &Poly) -> Option<Poly> {
         let mut by_power = std::collections::BTreeMap::<u32, Vec<_>>::new();

@@ -129,16 +129,17 @@ impl System {
 
     /// The literals from which the constraints with these origins follow: their own, and the definitions' beneath.
     pub fn support(&self, origins: impl IntoIterator<Item = u32>) -> Vec<usize> {
-        let (mut needed, mut seen) = (vec![false; self.literals.len()], TermSet::default());
+        let mut needed = bitvec::bitvec![0; self.literals.len()];
+        let mut seen = TermSet::default();
         let mut places = Vec::from_iter(origins);
         while let Some(place) = places.pop() {
-            if !std::mem::replace(&mut needed[place as usize], true) {
+            if !needed.replace(place as usize, true) {
                 for term in self.terms.below([self.literals[place as usize]], |term| seen.insert(term)) {
                     places.extend(self.defined_by.get(&term).into_iter().flatten());
                 }
             }
         }
-        (0..needed.len()).filter(|&place| needed[place]).collect()
+        needed.iter_ones().collect()
     }
 
     /// Reads a constraint as `unknown cmp number`, with the place of the unknown.

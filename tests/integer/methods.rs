@@ -34,6 +34,12 @@ fn divisibility_refutes_polynomials() {
 }
 
 #[test]
+fn a_newton_step_doubles_the_digits_of_a_modular_inverse() {
+    let step = "(= (mod (* a b) 1000) 1) (= c (* b (- 2 (* a b))))";
+    assert_eq!(answer(&format!("{step} (distinct (mod (* a c) 1000000) 1)")), "unsat");
+}
+
+#[test]
 fn multiples_of_one_factor_lie_that_factor_apart() {
     assert_eq!(answer("(> a 0) (< (* a b) (* a c) (+ (* a b) a))"), "unsat");
 }

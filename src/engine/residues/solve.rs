@@ -27,7 +27,8 @@ pub fn refute(mut bands: Vec<Band>, depth: u32, expander: Expander<'_>) -> Resul
         } else if let Some(place) = definition(&bands) {
             step(&mut bands, place, expander)?;
         } else {
-            return modular::refute(&bands, expander).map_or(Ok(()), |origin| Err(Stop::Refuted(origin)));
+            let refuted = modular::refute(&bands, expander);
+            return refuted.map_or_else(|| divide(bands, expander), |origin| Err(Stop::Refuted(origin)));
         }
     }
 }
@@ -78,13 +79,33 @@ fn step(bands: &mut Vec<Band>, place: usize, expander: Expander<'_>) -> Result<(
 
 fn substitute(bands: &mut [Band], x: Term, value: &Poly, why: &[usize], expander: Expander<'_>) -> Result<(), Stop> {
     for band in bands.iter_mut().filter(|band| band.has(x)) {
-        band.poly = expander.substitute(&band.poly, x, value).ok_or(Stop::OutOfWork)?;
-        band.origin.extend(why);
-        band.origin.sort_unstable();
-        band.origin.dedup();
-        if !band.tighten() {
-            return Err(Stop::Refuted(band.origin.clone()));
+        rewrite(band, expander.substitute(&band.poly, x, value), why)?;
+    }
+    Ok(())
+}
+
+/// Uses each equation whose leading monomial has the coefficient 1 or -1 to take that monomial out of the other bands.
+fn divide(mut bands: Vec<Band>, expander: Expander<'_>) -> Result<(), Stop> {
+    let is_monic = |band: &Band| band.value().is_some() && band.poly.0.last().is_some_and(|lead| lead.1.abs().is_one());
+    while let Some(place) = (0..bands.len()).filter(|&i| is_monic(&bands[i])).min_by_key(|&i| bands[i].poly.degree()) {
+        let Band { poly, low, origin, .. } = bands.remove(place);
+        let zero = poly.plus(&Poly::constant(-low.unwrap_or_default()));
+        expander.spend(10 * bands.len()).ok_or(Stop::OutOfWork)?;
+        for band in bands.iter_mut().filter(|band| band.poly.degree() >= zero.degree()) {
+            let rest = expander.remainder(&band.poly, &zero);
+            if rest.as_ref() != Some(&band.poly) {
+                rewrite(band, rest, &origin)?;
+            }
         }
     }
     Ok(())
+}
+
+/// Gives a band a polynomial that equals its own by the literals `why`.
+fn rewrite(band: &mut Band, poly: Option<Poly>, why: &[usize]) -> Result<(), Stop> {
+    band.poly = poly.ok_or(Stop::OutOfWork)?;
+    band.origin.extend(why);
+    band.origin.sort_unstable();
+    band.origin.dedup();
+    if band.tighten() { Ok(()) } else { Err(Stop::Refuted(band.origin.clone())) }
 }

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::*;
 use crate::control::Options;
 use crate::function::Cmp;
+use crate::number::Delta;
 use crate::term::{Sort, Term};
 use crate::testing::random::pick;
 use crate::theory::Theory;
@@ -30,11 +31,20 @@ impl Branch {
         self.lra.assert(lit).and_then(|()| self.lra.check((&self.limits, &|_| false))).is_ok()
     }
 
-    /// The premises keep the whole sum under 1, which the point does not keep under 0.
+    /// The value of a whole sum at the point.
+    fn value(&mut self, sum: Term) -> Delta {
+        assert!(self.terms.is_whole(sum));
+        let (simplex, columns) = self.lra.parts();
+        let Linear { items, constant } = Linear::of(&self.terms, sum);
+        let items = items.into_iter().map(|(term, factor)| (columns.find(term).unwrap(), factor)).collect();
+        Form::new(items, constant).at(|var| simplex.stored_value(var))
+    }
+
+    /// The premises keep the whole sum under 1, and the point has it above 0.
     fn confirm(&mut self, cut: Consequence) -> Term {
         let premises: Vec<Term> = cut.premises.iter().map(|lit| self.atoms[lit.var() - 1]).collect();
         let sum = self.terms.sum(cut.sum);
-        assert!(self.terms.is_whole(sum) && self.lra.solution().value(&self.terms, sum) >= Rat::ZERO);
+        assert!(self.value(sum) > Delta::default());
         let Some(Optimum::Finite { value, is_reached, .. }) = maximize(&self.terms, &premises, sum, &self.limits)
         else {
             panic!("the premises of a {:?} cut do not bound its sum", cut.rule);
@@ -77,8 +87,8 @@ fn cuts_follow_from_their_premises_and_whole_points_are_solutions() {
                 }
                 Finding::Split { sum, goes_up } => {
                     let sum = branch.terms.sum(sum);
-                    let value = branch.lra.solution().value(&branch.terms, sum);
-                    assert!(branch.terms.is_whole(sum) && !value.is_negative() && value <= Rat::ONE);
+                    let value = branch.value(sum);
+                    assert!(Delta::default() < value && value < Delta::new(Rat::ONE, 0));
                     bounds.push(branch.terms.compare(sum, if goes_up { Cmp::Gt } else { Cmp::Le }, Term::ZERO));
                 }
                 Finding::Whole => {
