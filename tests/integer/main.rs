@@ -2,6 +2,7 @@
 //!
 //! For a campaign: `SECANT_FUZZ_SCALE=100 SECANT_FUZZ_SEED=1 cargo test --release --test integer -- --nocapture`.
 
+mod files;
 mod formula;
 mod methods;
 mod problem;
