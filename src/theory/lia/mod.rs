@@ -12,8 +12,11 @@ mod patch;
 mod reduce;
 mod region;
 mod rows;
+mod spread;
 #[cfg(test)]
 mod tests;
+
+pub use spread::spread;
 
 use fastrand::Rng;
 

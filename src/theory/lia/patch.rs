@@ -42,7 +42,7 @@ fn real_changes(value: &Delta, rate: &Rat) -> [Delta; 2] {
 }
 
 /// Whether a non-basic variable can change by so much with all bounds kept, and all whole values.
-fn is_harmless(simplex: &Simplex, columns: &Columns, var: Var, change: &Delta, limits: &Limits) -> bool {
+pub fn is_harmless(simplex: &Simplex, columns: &Columns, var: Var, change: &Delta, limits: &Limits) -> bool {
     std::iter::once((var, Rat::ONE)).chain(simplex.dependents(var)).all(|(moved, rate)| {
         limits.spend(8);
         let old = simplex.stored_value(moved);
