@@ -3,7 +3,7 @@
 use std::hint::black_box;
 
 use criterion::{Criterion, criterion_group, criterion_main};
-use secant::internals::{Analytic, Enclosure, Func, Interval, Rat, run};
+use secant::internals::{Analytic, Enclosure, Func, Interval, Rat, kernel, run};
 
 fn rationals(criterion: &mut Criterion) {
     for (name, scale) in [("whole", Rat::ONE), ("fraction", Rat::new(7, 12)), ("big", Rat::new(7, 12).pow(40))] {
@@ -40,6 +40,50 @@ fn enclosures(criterion: &mut Criterion) {
     }
 }
 
+/// The loops of a pivot and of a safe sum on 128 rows of 128: one number at a time, as compiled for any x86-64, and
+/// as compiled for this processor.
+fn kernels(criterion: &mut Criterion) {
+    const SIZE: usize = 128;
+    let mut table = vec![1.0; SIZE * SIZE];
+    let row = vec![1e-9; SIZE];
+    macro_rules! compare {
+        ($name:literal, |$target:ident| $scalar:expr, $vector:expr) => {
+            criterion.bench_function(concat!($name, ", scalar"), |bench| {
+                bench.iter(|| table.chunks_exact_mut(SIZE).for_each(|$target| _ = black_box($scalar)))
+            });
+            criterion.bench_function(concat!($name, ", baseline"), |bench| {
+                bench.iter(|| table.chunks_exact_mut(SIZE).for_each(|$target| _ = black_box($vector)))
+            });
+            criterion.bench_function(concat!($name, ", dispatched"), |bench| {
+                bench.iter(|| {
+                    kernel::vectorized(
+                        #[inline(always)]
+                        || {
+                            for $target in table.chunks_exact_mut(SIZE) {
+                                black_box($vector);
+                            }
+                        },
+                    )
+                })
+            });
+        };
+    }
+    let factor = black_box(0.5);
+    compare!(
+        "row update",
+        |target| target.iter_mut().zip(&row).fold(0.0, |length, (t, r)| {
+            *t += factor * r;
+            length + *t * *t
+        }),
+        kernel::add_scaled_and_measure(target, factor, &row)
+    );
+    compare!(
+        "dot product",
+        |target| target.iter().zip(&row).map(|(t, r)| t * r).sum::<f64>(),
+        kernel::dot(target, &row)
+    );
+}
+
 fn whole_solves(criterion: &mut Criterion) {
     for (name, script) in
         [("sat", include_str!("../examples/oscillation.smt2")), ("unsat", include_str!("../examples/controller.smt2"))]
@@ -48,5 +92,5 @@ fn whole_solves(criterion: &mut Criterion) {
     }
 }
 
-criterion_group!(benches, rationals, pivoting, enclosures, whole_solves);
+criterion_group!(benches, rationals, pivoting, enclosures, kernels, whole_solves);
 criterion_main!(benches);

@@ -40,6 +40,26 @@ fn unrolling(n: usize) -> String {
     format!("(declare-const x0 Real) (assert (<= 0 x0 1))\n{}(assert (> x{n} 2.1))", lines(n, step))
 }
 
+/// A ring of rooms that exchange heat, each with a thermostat, over six steps. None can get as hot as is asked.
+fn ring(rooms: usize) -> String {
+    let mut script = lines(rooms, |i, _| format!("(declare-const t{i}_0 Real) (assert (<= 19 t{i}_0 21))"));
+    for (now, next) in (0..6).zip(1..) {
+        script += &format!("(declare-const d{now} Real) (assert (<= 0.5 d{now} 1))\n");
+        script += &lines(rooms, |i, j| {
+            let [left, own, right] = [i + rooms - 1, i, j].map(|room| format!("t{}_{now}", room % rooms));
+            let flow = format!("(* 0.05 d{now} (+ {left} {right} (* (- 2) {own})))");
+            let toward =
+                |goal| format!("(= t{i}_{next} (+ {goal} (* (- {own} {goal}) (exp (* (- 0.1) d{now}))) {flow}))");
+            format!(
+                "(declare-const t{i}_{next} Real) (assert (or (and (<= {own} 21) {}) (and (>= {own} 20) {})))",
+                toward(30),
+                toward(12)
+            )
+        });
+    }
+    script + "(assert (> t0_6 23))"
+}
+
 /// The seconds that a solver takes on a script, and what it wrote to standard error. `None` if it is not installed.
 fn time(command: &[&str], script: &str, expected: &str, runs: usize) -> Option<(f64, Vec<u8>)> {
     let file = tempfile::Builder::new().suffix(".smt2").tempfile().unwrap();
@@ -98,6 +118,7 @@ fn main() {
     growth("linear equations", equations, 3000, "unsat");
     growth("equality diamonds", diamonds, 3000, "unsat");
     growth("unrolling with sin and exp", unrolling, 300, "sat");
+    growth("ring of thermostats", ring, 60, "unsat");
     let clause = |i: usize, _| {
         format!(
             "(assert (or (<= (+ x{} (* {} x{})) {i}.5) (not (> x{} {}))))",

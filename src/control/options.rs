@@ -133,7 +133,7 @@ options! {
         work_limit: u64 = 0, in 0..=u64::MAX;
         /// Outside its domain a function has some value (total), or may not be applied (restricted)
         domain: DomainRule = DomainRule::Total;
-        /// Add tangent, secant and product lemmas on partial assignments too (eager), or only at full ones (lazy)
+        /// Cut by tangents, secants and planes on partial assignments too (eager), or only at full ones (lazy)
         refine: Refine = Refine::Eager;
         /// Recheck each model against the original assertions before answering sat
         check_models: bool = false;
@@ -185,17 +185,17 @@ options! {
         row_propagation: u64 = 30, in 0..=10_000u64;
         /// Violated simplex rows that are compared to choose the next pivot
         pivot_candidates: u64 = 32, in 1..=1_000_000u64;
-        /// Repeated departures from the basis in one check before Bland's rule takes over
+        /// Primal simplex steps in a row that gain nothing before Bland's rule takes over
         bland_after: u64 = 1000, in 0..=1_000_000u64;
         /// Uses of a congruence in conflicts before it becomes a lemma; 0 is never
         ackermann_after: u64 = 400, in 0..=1_000_000u64;
-        /// Most terms refined in one round on a partial assignment
+        /// No effect; accepted for the sake of existing command lines
         eager_terms: u64 = 2, in 1..=10_000u64;
-        /// Eager lemmas earned by a conflict that one took part in, and by each lemma needed at a full assignment
+        /// No effect; accepted for the sake of existing command lines
         eager_reward: f64 = 1.0, in 0.0..=1000.0;
-        /// Eager rounds in a row without a result that make the pause between rounds one step longer
+        /// Rounds of interval propagation in a row without a conflict that make the pause between rounds one step longer
         eager_patience: u64 = 128, in 1..=1_000_000_000u64;
-        /// Work for eager refinement, in percent of the Boolean and linear search
+        /// Work for interval propagation on partial assignments, in percent of the Boolean and linear search
         eager_share: u64 = 60, in 1..=10_000u64;
         /// Work for boxes, in percent of the Boolean and linear search
         box_share: u64 = 200, in 1..=10_000u64;

@@ -202,6 +202,8 @@ pub enum Finding {
     },
     Model(Box<Model>),
     Near(Attempt),
+    /// A line that is in no clause, for plots.
+    Line(Rule, Stroke),
 }
 
 /// A valid clause over comparisons.

@@ -90,6 +90,7 @@ impl Door<'_> {
                 self.tie_calls(&mut model, &relevant.calls);
             }
             Finding::Model(mut model) => return self.accept(&mut model),
+            Finding::Line(rule, stroke) => self.problem.clauses.lines.push((rule, stroke)),
             Finding::Near(attempt) => {
                 if self.query.best.as_ref().is_none_or(|best| attempt.violation < best.violation) {
                     self.query.best = Some(attempt);

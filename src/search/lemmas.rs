@@ -20,6 +20,8 @@ pub struct Clauses {
     /// The length of each clause, and whether it may be forgotten.
     shapes: VecDeque<(u32, bool)>,
     records: Option<Vec<Record>>,
+    /// The lines to plot that are in no clause.
+    pub lines: Vec<(Rule, Stroke)>,
     /// Theory clauses by rule: on a partial assignment, and on a full one.
     pub counts: [[u64; 2]; Rule::ALL.len()],
     /// The work that they have cost, until it is spent.
@@ -34,6 +36,7 @@ impl Clauses {
             literals: VecDeque::new(),
             shapes: VecDeque::new(),
             records: keeps_records.then(Vec::new),
+            lines: Vec::new(),
             counts: [[0; 2]; Rule::ALL.len()],
             work: 0,
             is_full: false,

@@ -16,8 +16,8 @@ mod state;
 #[cfg(test)]
 mod tests;
 
-use crate::control::{Limits, Options, Reason, Stats};
-use crate::engine::{self, Attempt, Engine, Progress, Subsearch};
+use crate::control::{Limits, Options, Reason, Rule, Stats};
+use crate::engine::{self, Attempt, Engine, Progress, Stroke, Subsearch};
 use crate::preprocess::break_symmetries;
 use crate::sat::{Derivation, Ending, Exchange, Lit, Sat};
 use crate::term::{Term, Terms};
@@ -134,6 +134,11 @@ impl Search {
         let meanings = encoding.all_meanings(terms, self.sat.vars());
         let formulas = &self.propagator.query.formulas;
         Evidence { terms, formulas, derivation: self.sat.derivation(), meanings, records: clauses.records() }
+    }
+
+    /// The lines to plot since the last call that are in no record.
+    pub fn take_lines(&mut self) -> Vec<(Rule, Stroke)> {
+        std::mem::take(&mut self.propagator.problem.clauses.lines)
     }
 
     /// The point that came closest to a solution in the last query, and the constraint that it missed.

@@ -108,6 +108,7 @@ fn every_theory_clause_is_valid() {
             row_propagation: 30,
             ackermann_after: 1,
             witness: false,
+            coverings: false,
             work_limit: 100_000,
             ..Options::default()
         };

@@ -12,6 +12,7 @@ mod near_miss;
 mod planted;
 mod reader;
 mod script;
+mod wide;
 
 use fastrand::Rng;
 

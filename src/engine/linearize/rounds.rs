@@ -1,20 +1,15 @@
-//! The linearizer as an engine: interval propagation, then lemmas, on partial and on full assignments.
+//! The linearizer as an engine: interval propagation on partial assignments, and lemmas too on full ones.
 
 use std::sync::Arc;
-
-use rustc_hash::FxHashSet;
 
 use super::intervals::Intervals;
 use super::{Linearizer, Relaxation, Request};
 use crate::control::{Limits, Options, Refine};
 use crate::engine::{Contract, Demand, Engine, Finding, Lemma, Moment, Outlook, Relevant, Report, View};
 use crate::number::Rat;
-use crate::term::{Kind, Term, Terms};
+use crate::term::{Term, Terms};
 use crate::theory::Conflict;
 use crate::theory::lra::{LOWER, Solution, UPPER};
-
-/// How many lemmas may be added on partial assignments before any was needed at a full one.
-const FIRST_ALLOWANCE: f64 = 8.0;
 
 pub struct Refinement {
     mode: Refine,
@@ -22,17 +17,13 @@ pub struct Refinement {
     intervals: Intervals,
     /// How many of the input's bounds `intervals` has been told of.
     bounds_known: usize,
-    /// The lemmas sent on partial assignments. Their literals may still be open, so the point can violate them again.
-    sent: FxHashSet<Vec<Term>>,
     pace: Pace,
 }
 
 /// How eager one query is.
 #[derive(Default)]
 struct Pace {
-    /// Lemmas sent on partial assignments, less those earned.
-    debt: f64,
-    /// The rounds since the last conflict or lemma, and how many chances are still to be let pass.
+    /// The rounds since the last conflict, and how many chances are still to be let pass.
     idle_rounds: u64,
     skips: u64,
 }
@@ -66,7 +57,6 @@ impl Refinement {
             linearizer: Linearizer::default(),
             intervals: Intervals::default(),
             bounds_known: 0,
-            sent: FxHashSet::default(),
             pace: Pace::default(),
         }
     }
@@ -75,45 +65,33 @@ impl Refinement {
         self.intervals.check(view.lra, |lit| view.trail.is_true(lit), view.context.limits)
     }
 
-    fn lemmas(&mut self, view: &mut View<'_>, relevant: &[Term], partial: Option<usize>) -> Vec<Lemma> {
+    fn lemmas(&mut self, view: &mut View<'_>, relevant: &[Term]) -> Vec<Lemma> {
         if self.mode == Refine::Off || relevant.is_empty() {
             return Vec::new();
         }
         let point = &Abstraction(view.lra.solution(), &self.intervals);
-        self.linearizer.check(Request { terms: view.terms, point, relevant, partial, limits: view.context.limits })
+        self.linearizer.check(Request {
+            terms: view.terms,
+            point,
+            relevant,
+            partial: None,
+            limits: view.context.limits,
+        })
     }
 
-    fn refine_eagerly(&mut self, view: &mut View<'_>) -> Vec<Finding> {
+    fn check_eagerly(&mut self, view: &mut View<'_>) -> Option<Conflict> {
         if !view.trail.is_partial() {
-            return Vec::new();
+            return None;
         }
         if self.pace.skips > 0 {
             self.pace.skips -= 1;
-            return Vec::new();
+            return None;
         }
         view.context.stats.eager_rounds += 1;
-        let findings = match self.check_intervals(view) {
-            Err(conflict) => vec![Finding::Conflict(conflict)],
-            Ok(()) if self.pace.debt + 1.0 <= FIRST_ALLOWANCE => self.eager_lemmas(view),
-            Ok(()) => Vec::new(),
-        };
-        self.pace.idle_rounds = if findings.is_empty() { self.pace.idle_rounds + 1 } else { 0 };
+        let conflict = self.check_intervals(view).err();
+        self.pace.idle_rounds = if conflict.is_none() { self.pace.idle_rounds + 1 } else { 0 };
         self.pace.skips = self.pace.idle_rounds / view.context.options.eager_patience;
-        findings
-    }
-
-    fn eager_lemmas(&mut self, view: &mut View<'_>) -> Vec<Finding> {
-        let (terms, trail) = (&*view.terms, view.trail);
-        let atoms = trail.literals().iter().map(|&lit| trail.meaning(lit));
-        let asserted = atoms.filter(|&atom| terms.is_comparison(atom) && trail.is_input(atom));
-        let mut relevant =
-            terms.below(asserted, |t| terms.is_nonlinear(t) && !matches!(terms.kind(t), Kind::Ite | Kind::Call(_)));
-        relevant.retain(|&term| matches!(terms.kind(term), Kind::Product | Kind::Apply(_) | Kind::Pi));
-        view.context.limits.spend(trail.literals().len() + view.lra.size());
-        let mut lemmas = self.lemmas(view, &relevant, Some(view.context.options.eager_terms as usize));
-        lemmas.retain(|lemma| self.sent.insert(lemma.literals.clone()));
-        self.pace.debt += lemmas.len() as f64;
-        lemmas.into_iter().map(Finding::Lemma).collect()
+        conflict
     }
 
     fn refine_fully(&mut self, view: &mut View<'_>, relevant: &Arc<Relevant>, round: u32) -> Report {
@@ -129,8 +107,7 @@ impl Refinement {
             self.linearizer.precision += self.linearizer.precision / 2;
             view.context.stats.precision = view.context.stats.precision.max(self.linearizer.precision);
         }
-        let lemmas = self.lemmas(view, &relevant.nonlinear, None);
-        self.pace.debt -= options.eager_reward * lemmas.len() as f64;
+        let lemmas = self.lemmas(view, &relevant.nonlinear);
         // The paper's check: the formula holds at the simplex point, for all values inside the enclosures.
         let at_point = (lemmas.is_empty() && round == 0).then(|| Finding::Point {
             relevant: relevant.clone(),
@@ -176,7 +153,7 @@ impl Engine for Refinement {
                 Report::default()
             }
             Moment::Full { relevant, round } => self.refine_fully(&mut view, relevant, round),
-            _ => Report::new(Outlook::NotYet, self.refine_eagerly(&mut view)),
+            _ => Report::new(Outlook::NotYet, self.check_eagerly(&mut view).map(Finding::Conflict)),
         }
     }
 }

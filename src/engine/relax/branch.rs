@@ -1,182 +1,137 @@
-//! Chooses what to decide next, from the LP point and its multipliers.
+//! Chooses what to decide next: whatever is most to blame for what the LP gains by being only a relaxation.
 
 use super::cut::Subject;
-use super::hull::open_branches;
-use super::knob;
-use super::network::{Branch, Cell, Network, Origin, Relation};
-use super::ranges::Ranges;
-use super::separate::true_value;
-use super::simplex::Lp;
+use super::network::{Branch, Cell, Form, Origin, Relation};
+use super::survey::{MET, Survey};
 use super::tableau::Slot;
+use crate::number::Interval;
 
-/// A constraint that is missed by less than this, in units of its scale, counts as met.
-const MET: f64 = 1e-6;
 /// A range that is narrower than this, beside its size, is not split.
 const NARROW: f64 = 1e-7;
+/// The share of a cell's blame that goes on to the cells that make it wide, and to the choice that defines it.
+const TO_CELLS: f64 = 0.6;
+const TO_CHOICE: f64 = 0.1;
+/// What a violation counts, beside the mean blame by multipliers.
+const VIOLATION: f64 = 0.01;
+/// What a missed choice counts beside a missed curve, if branches are not preferred and if they are.
+const MISSED_CHOICE: [f64; 2] = [0.3, 100.0];
 
 pub enum Pick<'a> {
     Branch(&'a Branch),
     Split(Cell),
 }
 
-/// What the LP gains by being only a relaxation, and whose fault that is.
 struct Blame {
-    /// For each cell, about how much of it goes when the cell's range is halved.
+    /// For each cell, about how much of the gain goes when its range is halved.
     cells: Vec<f64>,
     /// For each choice, how much goes when a branch is chosen.
     choices: Vec<f64>,
 }
 
-#[derive(Clone, Copy)]
-pub struct Survey<'a> {
-    pub network: &'a Network,
-    pub ranges: &'a Ranges,
-    pub lp: &'a Lp,
+/// The operands that have any blame, the one with most first.
+pub fn worst_operands(survey: Survey<'_>) -> Vec<Cell> {
+    let blame = Blame::new(survey, false).cells;
+    let is_blamed = |&cell: &Cell| survey.network[cell].is_operand && blame[cell.index()] > 0.0;
+    let mut cells: Vec<Cell> = survey.network.cells().filter(is_blamed).collect();
+    cells.sort_by(|a, b| blame[b.index()].total_cmp(&blame[a.index()]));
+    cells
 }
 
-impl<'a> Survey<'a> {
-    fn at(&self, cell: Cell) -> f64 {
-        self.lp.tableau.value(cell)
+/// A missed disjunction that has no hull; else the choice or, if `may_split`, the cell that is most to blame.
+pub fn pick(survey: Survey<'_>, may_split: bool, prefers_branches: bool) -> Option<Pick<'_>> {
+    if let Some(branch) = survey.missed_branch() {
+        return Some(Pick::Branch(branch));
     }
+    let blame = Blame::new(survey, prefers_branches);
+    let is_fit = |&cell: &Cell| {
+        let (quantity, range) = (&survey.network[cell], survey.ranges.get(cell));
+        let is_wanted = quantity.is_operand || matches!(quantity.origin, Origin::Free);
+        let is_wide = range.is_bounded() && range.width() > NARROW * range.magnitude().max(1e-3);
+        may_split && is_wanted && is_wide && quantity.term.is_some()
+    };
+    let splits = survey.network.cells().filter(is_fit).map(|cell| (blame.cells[cell.index()], Pick::Split(cell)));
+    let branch = |(place, &blame): (usize, &f64)| Some((blame, Pick::Branch(survey.nearest(place)?.0)));
+    let all = splits.chain(blame.choices.iter().enumerate().filter_map(branch));
+    all.filter(|pick| pick.0 > 0.0).max_by(|a, b| a.0.total_cmp(&b.0)).map(|pick| pick.1)
+}
 
-    /// By how much the point misses a branch.
-    pub fn miss(&self, branch: &Branch) -> f64 {
-        let misses = branch.limits.iter().map(|limit| {
-            limit.end.sign() * (limit.value - self.at(limit.cell)) / self.lp.tableau.scales[limit.cell.index()]
-        });
-        misses.map(|miss| miss.max(0.0)).sum()
-    }
-
-    /// The open branch that the point misses least, and by how much; none if the choice is made or not in force.
-    fn nearest(&self, place: usize) -> Option<(&'a Branch, f64)> {
-        let (open, _) =
-            open_branches(&self.ranges.now, &self.network.choices[place]).filter(|open| open.0.len() > 1)?;
-        open.into_iter().map(|branch| (branch, self.miss(branch))).min_by(|a, b| a.1.total_cmp(&b.1))
-    }
-
-    fn blame(&self, prefers_branches: bool) -> Blame {
-        let Survey { network, lp, .. } = self;
-        let mut own = vec![0.0; network.lp_cells];
-        let mut choices = vec![0.0; network.choices.len()];
+impl Blame {
+    fn new(survey: Survey<'_>, prefers_branches: bool) -> Blame {
+        let Survey { network, lp, .. } = survey;
+        let mut blame = Blame { cells: vec![0.0; network.lp_cells], choices: vec![0.0; network.choices.len()] };
+        let mut gaps = vec![0.0; network.lp_cells];
+        for cell in network.curves() {
+            gaps[cell.index()] =
+                Some(survey.gap(cell)).filter(|gap| gap.abs() > MET * survey.scale(cell)).unwrap_or(0.0);
+        }
+        let misses: Vec<f64> = (0..network.choices.len()).map(|c| survey.nearest(c).map_or(0.0, |n| n.1)).collect();
+        // Each cut is to blame by its multiplier, times how far the truth is from it.
+        let mut curves = vec![0.0; network.lp_cells];
         for (slot, cost) in lp.tableau.slots.iter().zip(&lp.costs) {
             let Slot::Cut(row) = slot else { continue };
             let weight = cost.max(0.0) * row.weight;
             match row.cut.subject {
                 Subject::Curve(cell) => {
-                    let slack = |at: &dyn Fn(Cell) -> f64| {
-                        let on_curve = |item| if item == cell { true_value(network, cell, at) } else { at(item) };
-                        (row.cut.value(on_curve) - row.offset.value).max(0.0)
-                    };
-                    let mix = knob!("MIX", 0.3);
-                    own[cell.index()] +=
-                        weight * ((1.0 - mix) * slack(&|x| self.at(x)) + mix * slack(&|x| self.ranges.get(x).middle()));
+                    curves[cell.index()] += weight * (row.cut.items[0].1 * gaps[cell.index()]).max(0.0)
                 }
-                Subject::Choice(place) => {
-                    let doubt = |&(cell, factor): &(Cell, f64)| {
-                        factor.abs() * (self.at(cell) * (1.0 - self.at(cell)) + knob!("DOUBT", 0.02))
-                    };
-                    let indicators = row.cut.items.iter().filter(|item| network[item.0].term.is_none());
-                    choices[place] += weight * indicators.map(doubt).sum::<f64>() * knob!("CHOICE", 2.0);
+                Subject::Choice(place) if misses[place] > MET => {
+                    let doubt =
+                        |&(cell, factor): &(Cell, f64)| factor.abs() * survey.at(cell) * (1.0 - survey.at(cell));
+                    blame.choices[place] += 2.0 * weight * row.cut.items[1..].iter().map(doubt).sum::<f64>();
                 }
+                Subject::Choice(_) => {}
             }
         }
         // Where the multipliers are silent, the violations speak.
-        let floor =
-            1e-9 + knob!("FLOOR", 0.01) * (own.iter().sum::<f64>() + choices.iter().sum::<f64>()) / own.len() as f64;
+        let all: f64 = curves.iter().chain(&blame.choices).sum();
+        let unit = 1e-9 + VIOLATION * all / curves.len() as f64;
         for cell in network.curves() {
-            let gap =
-                (true_value(network, cell, |x| self.at(x)) - self.at(cell)).abs() / lp.tableau.scales[cell.index()];
-            own[cell.index()] += floor * gap.min(1.0);
+            curves[cell.index()] += unit * (gaps[cell.index()].abs() / survey.scale(cell)).min(1.0);
         }
-        for (place, blame) in choices.iter_mut().enumerate() {
-            *blame += if prefers_branches { 100.0 } else { knob!("VCH", 0.3) }
-                * floor
-                * self.nearest(place).map_or(0.0, |nearest| nearest.1.min(1.0));
+        for (blame, miss) in blame.choices.iter_mut().zip(misses).filter(|choice| choice.1 > MET) {
+            *blame += MISSED_CHOICE[usize::from(prefers_branches)] * unit * miss.min(1.0);
         }
-        let cells = self.spread(own, &mut choices);
-        Blame { cells, choices }
+        network.cells().rev().for_each(|cell| blame.pass_on(survey, cell, curves[cell.index()]));
+        blame
     }
 
-    /// Passes the blame for each curve to its operands, and on to the cells that make them wide.
-    fn spread(&self, own: Vec<f64>, choices: &mut [f64]) -> Vec<f64> {
-        let network = self.network;
-        let mut cells = vec![0.0; network.lp_cells];
-        let decay = knob!("DECAY", 1.0);
-        for cell in network.cells().rev() {
-            let (own, passed) = (own[cell.index()], decay * cells[cell.index()]);
-            let side = match &network[cell].origin {
-                _ if own + passed == 0.0 => continue,
-                Origin::Free => continue,
-                Origin::Relation(_) => cell,
-                Origin::Equation(side, _) => *side,
-                Origin::Choice(place, sides) => {
-                    choices[*place] += knob!("PASS", 0.1) * passed;
-                    sides[0].0
-                }
-            };
-            match network.relation(side) {
-                Some(&Relation::Apply(_, x, _)) => cells[x.index()] += own + passed,
-                Some(&Relation::Product(x, y)) => {
-                    let (first, second) = (self.ranges.get(x), self.ranges.get(y));
-                    let share = 1.0 / (1.0 + second.width() * first.magnitude() / (first.width() * second.magnitude()));
-                    let share = if share.is_nan() { 0.5 } else { share };
-                    let relative =
-                        |x: Cell| (self.ranges.get(x).width() / self.ranges.settled.range(x).width()).min(1.0);
-                    let turn = relative(x) / (relative(x) + relative(y));
-                    cells[x.index()] += (0.4 + 0.5 * turn) * own + share * passed;
-                    cells[y.index()] += (0.9 - 0.5 * turn) * own + (1.0 - share) * passed;
-                }
-                Some(Relation::Sum(form)) => {
-                    let parts = || form.items.iter().filter(|item| item.0 != cell);
-                    let width = |item: &(Cell, crate::number::Interval)| {
-                        item.1.lo.abs() * self.ranges.get(item.0).width().min(1e100)
-                    };
-                    let total = parts().map(width).sum::<f64>().max(1e-300);
-                    parts().for_each(|item| cells[item.0.index()] += passed * width(item) / total);
-                }
-                None => {}
+    /// Passes a curve's `own` blame to its operands, and that of a cell's width to the cells that make it wide.
+    fn pass_on(&mut self, survey: Survey<'_>, cell: Cell, own: f64) {
+        let Survey { network, ranges, .. } = survey;
+        let passed = TO_CELLS * self.cells[cell.index()];
+        let side = match &network[cell].origin {
+            _ if own + passed == 0.0 => return,
+            Origin::Free => return,
+            Origin::Relation(_) => cell,
+            Origin::Equation(side, _) => *side,
+            Origin::Choice(place, sides) => {
+                self.choices[*place] += TO_CHOICE * passed;
+                sides[0].0
             }
-        }
-        cells
-    }
-
-    /// The plain disjunction that the point misses by most, as the branch that it is nearest to.
-    pub fn missed_branch(&self) -> Option<&'a Branch> {
-        let plain = (0..self.network.choices.len()).filter(|&place| self.network.choices[place].locals.is_empty());
-        let missed = plain.filter_map(|place| self.nearest(place)).filter(|nearest| nearest.1 > MET);
-        missed.max_by(|a, b| a.1.total_cmp(&b.1)).map(|nearest| nearest.0)
-    }
-
-    /// The operands that have any blame, the one with most first.
-    pub fn worst_operands(&self) -> Vec<Cell> {
-        let blame = self.blame(false).cells;
-        let is_blamed = |&cell: &Cell| self.network[cell].is_operand && blame[cell.index()] > 0.0;
-        let mut cells: Vec<Cell> = self.network.cells().filter(is_blamed).collect();
-        cells.sort_by(|a, b| blame[b.index()].total_cmp(&blame[a.index()]));
-        cells
-    }
-
-    /// A missed plain disjunction; else the choice or, if `may_split`, the cell that is most to blame.
-    pub fn pick(&self, may_split: bool, prefers_branches: bool) -> Option<Pick<'a>> {
-        if let Some(branch) = self.missed_branch() {
-            return Some(Pick::Branch(branch));
-        }
-        let blame = self.blame(prefers_branches);
-        let is_fit = |&cell: &Cell| {
-            let (quantity, range) = (&self.network[cell], self.ranges.get(cell));
-            let is_wanted = quantity.is_operand || matches!(quantity.origin, Origin::Free);
-            may_split
-                && is_wanted
-                && quantity.term.is_some()
-                && range.is_bounded()
-                && range.width() > NARROW * range.magnitude().max(1e-3)
         };
-        let splits = self.network.cells().filter(is_fit).map(|cell| (blame.cells[cell.index()], Pick::Split(cell)));
-        let branches = blame
-            .choices
-            .iter()
-            .enumerate()
-            .filter_map(|(place, &blame)| Some((blame, Pick::Branch(self.nearest(place)?.0))));
-        splits.chain(branches).filter(|pick| pick.0 > 0.0).max_by(|a, b| a.0.total_cmp(&b.0)).map(|pick| pick.1)
+        match network.relation(side) {
+            Some(&Relation::Apply(_, x, _)) => self.cells[x.index()] += own + passed,
+            Some(&Relation::Product(x, y)) => {
+                // Halving either operand halves the gap. The one that has been split less gets the turn.
+                let left = |x: Cell| (ranges.get(x).width() / ranges.settled.range(x).width()).min(1.0);
+                let sway = |x: Cell, y: Cell| ranges.get(x).width() * ranges.get(y).magnitude();
+                for (x, y) in [(x, y), (y, x)] {
+                    let turn = 0.4 + 0.5 * share(left(x), left(y));
+                    self.cells[x.index()] += turn * own + share(sway(x, y), sway(y, x)) * passed;
+                }
+            }
+            Some(Relation::Sum(Form { items, .. })) => {
+                let parts = || items.iter().filter(|item| item.0 != cell);
+                let width = |&(item, factor): &(Cell, Interval)| factor.lo.abs() * ranges.get(item).width().min(1e100);
+                let total = parts().map(width).sum::<f64>().max(1e-300);
+                parts().for_each(|item| self.cells[item.0.index()] += passed * width(item) / total);
+            }
+            None => {}
+        }
     }
+}
+
+/// The first one's share of both.
+fn share(first: f64, second: f64) -> f64 {
+    Some(first / (first + second)).filter(|share| !share.is_nan()).unwrap_or(0.5)
 }

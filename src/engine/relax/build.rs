@@ -280,7 +280,7 @@ impl Builder<'_> {
     }
 }
 
-fn form(mut items: Vec<(Cell, Rat)>, constant: &Rat) -> Option<Form> {
+pub fn form(mut items: Vec<(Cell, Rat)>, constant: &Rat) -> Option<Form> {
     items.sort_by_key(|item| item.0);
     items.dedup_by(|later, kept| {
         if later.0 == kept.0 {

@@ -7,6 +7,7 @@ use super::simplex::{Constraint, Lp};
 use super::sum::Sum;
 use super::tableau::{Row, Slot};
 use super::why::Why;
+use crate::number::Interval;
 
 /// A multiplier this small is left out. What that leaves over is bounded like any other error.
 const NEGLIGIBLE: f64 = 1e-11;
@@ -72,17 +73,7 @@ impl<'a> Conclusion<'a> {
             Constraint::Bound(cell, end) => self.on_cell(cell, end.sign()),
             Constraint::Cut(place) => Self::on_cut(&self.lp.pool[place], 1.0),
         });
-        let full = Some(self.add_up(&premises))
-            .inspect(|z| {
-                if z.value <= 0.0 {
-                    log::debug!(
-                        "relax: sum {:e}, largest {:e}",
-                        z.value,
-                        self.lp.row.iter().fold(0.0f64, |a, b| a.max(b.abs()))
-                    )
-                }
-            })
-            .filter(|zero| zero.value > 0.0)?;
+        let full = Some(self.add_up(&premises)).filter(|zero| zero.value > 0.0)?;
         if full.why.is_settled() {
             return Some(full.why);
         }
@@ -113,7 +104,6 @@ impl<'a> Conclusion<'a> {
     /// The bound on the objective that the costs prove. If `with_slots`, also the bounds on the cells in the slots that
     /// follow: none can move so far that the objective leaves its range.
     pub fn bounds(&mut self, (cell, end): (Cell, End), with_slots: bool) -> Vec<(Limit, Why)> {
-        use crate::number::Interval;
         let premises = self.premises(&self.lp.costs, self.lp.tableau.scales[cell.index()]);
         self.sum.add(cell, end.sign());
         let least = self.add_up(&premises);

@@ -2,12 +2,16 @@
 
 use fastrand::Rng;
 
-use super::branch::Survey;
 use super::climb::climb;
-use super::knob;
+use super::survey::Survey;
 use crate::engine::View;
 use crate::engine::lander::Lander;
 use crate::witness::{Model, Simulator};
+
+/// The share of the work for looking for solutions.
+const SHARE: f64 = 0.15;
+/// How often a run keeps to the LP's branches even where it misses their guards.
+const STUBBORN: f64 = 0.7;
 
 pub struct Hunt {
     pub lander: Lander,
@@ -24,13 +28,13 @@ impl Hunt {
     /// It does so only within its share of `all_work`, which is larger if the point is in some branch of every
     /// plain disjunction.
     pub fn run(&mut self, survey: &Survey<'_>, all_work: u64, view: &mut View<'_>) -> Option<Model> {
-        let share = if survey.missed_branch().is_none() { knob!("HUNT", 0.15) } else { knob!("HUNT2", 0.02) };
+        let share = if survey.missed_branch().is_none() { SHARE } else { SHARE / 8.0 };
         if !view.context.options.witness || self.spent as f64 > share * all_work as f64 {
             return None;
         }
         let Survey { network, lp, .. } = survey;
         // A guard that the run misses may be mended by the descent, or may mean that the branch is the wrong one.
-        let mut simulator = Simulator { is_stubborn: self.rng.f64() < knob!("STUB", 0.7), ..Simulator::default() };
+        let mut simulator = Simulator { is_stubborn: self.rng.f64() < STUBBORN, ..Simulator::default() };
         simulator.guesses.extend(network.stands.iter().filter_map(|(&side, stand)| {
             (view.terms.args(side).is_empty() && stand.scale.is_one()).then(|| (side, lp.tableau.value(stand.cell)))
         }));

@@ -104,9 +104,7 @@ impl Layout {
             self.operands.extend(&needed);
         }
         if let Some(zero) =
-            (terms.kind(term) == Kind::Sum && !self.zeros.contains(&term) && super::knob!("SQUARES", 1.0) > 0.0)
-                .then(|| squares(terms, term))
-                .flatten()
+            (terms.kind(term) == Kind::Sum && !self.zeros.contains(&term)).then(|| squares(terms, term)).flatten()
         {
             self.zeros.insert(zero);
             needed.push(zero);

@@ -1,15 +1,16 @@
 //! Examines the node that the search is at, and says what comes next: a conflict, a model, or a decision.
 
-use super::branch::{Pick, Survey};
+use super::branch::{Pick, pick, worst_operands};
 use super::build::build;
 use super::hunt::Hunt;
 use super::layout::Layout;
 use super::ledger::Ledger;
 use super::network::{Branch, Cell, End, Network, Origin};
-use super::node::Node;
+use super::node::{Effort, Node};
 use super::outline::Outline;
+use super::split;
+use super::survey::Survey;
 use super::why::Why;
-use super::{knob, split};
 use crate::control::Rule;
 use crate::engine::{Attempt, Context, Trail, View};
 use crate::function::Cmp;
@@ -17,12 +18,12 @@ use crate::term::Term;
 use crate::theory::Conflict;
 use crate::witness::Model;
 
-/// The rounds of cuts at the root, and at any other node.
-const ROOT_ROUNDS: usize = 30;
+/// The share of the work for tightening by LP at the root. It is halved at each level below.
+const TIGHTENING: f64 = 0.25;
 
 pub struct Lead {
-    node: Node,
-    ledger: Ledger,
+    pub node: Node,
+    pub ledger: Ledger,
     hunt: Hunt,
     /// The state of the ranges when they were last examined, and whether clauses came of that.
     examined: Option<(usize, bool)>,
@@ -122,10 +123,10 @@ impl Lead {
 
     /// Says whether the LP has an optimal point.
     fn solve(&mut self, context: &mut Context<'_>) -> Result<bool, Why> {
-        let rounds = if self.ledger.is_at_root() { ROOT_ROUNDS } else { knob!("ROUNDS", 2.0) as usize };
+        let effort = if self.ledger.is_at_root() { Effort::HIGH } else { Effort::USUAL };
         // A second try is on a fresh tableau.
         for _ in (0..2).take_while(|_| !context.limits.is_over()) {
-            if self.node.load() && self.node.optimize(self.node.network.goal, rounds, context)? {
+            if self.node.load() && self.node.optimize(self.node.network.goal, effort, context)? {
                 return Ok(true);
             }
         }
@@ -135,10 +136,10 @@ impl Lead {
     /// Minimizes and maximizes the operands that are most to blame, for as long as that is within its share of the work.
     /// The share shrinks with the part of the tree that would gain.
     fn tighten(&mut self, place: Place, context: &mut Context<'_>) -> Result<(), Why> {
-        let share = knob!("OSHARE", 0.3) * knob!("OFALL", 0.5).powi(place.depth as i32);
+        let share = TIGHTENING * 0.5f64.powi(place.depth as i32);
         let allowance = ((share * self.spent as f64) as u64).saturating_sub(self.tightening);
         let Some(survey) = self.node.survey().filter(|_| allowance > 0) else { return Ok(()) };
-        let cells = survey.worst_operands();
+        let cells = worst_operands(survey);
         let start = context.limits.work();
         let outcome = self.node.tighten(&cells, start + allowance, context).and_then(|()| self.solve(context));
         self.tightening += context.limits.work() - start;
@@ -173,7 +174,7 @@ impl Lead {
         view.context.limits.spend(3 * (network.lp_cells + network.choices.len()));
         // Ranges are split only when CaDiCaL has nothing to decide that the relaxation does not know of.
         let may_split = network.is_simple || !trail.is_partial();
-        let cell = match survey.pick(may_split, place.prefers_branches)? {
+        let cell = match pick(survey, may_split, place.prefers_branches)? {
             Pick::Branch(branch) => return Some(branch.formula).filter(is_open),
             Pick::Split(cell) => cell,
         };

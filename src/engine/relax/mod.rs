@@ -28,10 +28,14 @@ mod propagate;
 mod ranges;
 mod separate;
 mod simplex;
+mod sketch;
 mod split;
 mod substitute;
 mod sum;
+mod survey;
 mod tableau;
+#[cfg(test)]
+mod tests;
 mod why;
 
 use super::{Contract, Demand, Engine, Finding, Moment, Outlook, Report, View};
@@ -39,14 +43,10 @@ use crate::control::{Limits, Options, Refine};
 use lead::{Lead, Place, Step};
 use outline::Outline;
 use pace::{Pace, Path};
+use sketch::Sketch;
 
-macro_rules! knob {
-    ($name:literal, $default:expr) => {{
-        static VALUE: std::sync::OnceLock<f64> = std::sync::OnceLock::new();
-        *VALUE.get_or_init(|| $default)
-    }};
-}
-use knob;
+/// The percentage of its work that earns the other engines theirs.
+const FEED: u64 = 20;
 
 pub struct Relaxation {
     is_eager: bool,
@@ -65,6 +65,7 @@ struct Active {
     lead: Lead,
     pace: Pace,
     path: Path,
+    sketch: Sketch,
 }
 
 impl Relaxation {
@@ -80,7 +81,7 @@ impl Engine for Relaxation {
     }
 
     fn feeds(&self) -> u64 {
-        knob!("FEED", 20.0) as u64
+        FEED
     }
 
     fn leads(&self) -> bool {
@@ -121,8 +122,12 @@ impl Engine for Relaxation {
             other => other,
         };
         let State::Active(active) = &mut self.state else { return Report::default() };
-        let findings = active.advance(&mut view);
-        Report::new(Outlook::Never, findings.into_iter().chain(active.lead.take_attempt().map(Finding::Near)))
+        let mut findings = active.advance(&mut view);
+        findings.extend(active.lead.take_attempt().map(Finding::Near));
+        if let Some(survey) = active.lead.node.survey().filter(|_| view.trail.is_recorded()) {
+            findings.extend(active.sketch.update(survey));
+        }
+        Report::new(Outlook::Never, findings)
     }
 }
 
@@ -130,7 +135,7 @@ impl Active {
     fn new(outline: Outline, view: &mut View<'_>) -> Option<Active> {
         let lead = Lead::new(outline, view)?;
         let pace = Pace::new(lead.network().lp_cells, lead.free_cells());
-        Some(Active { lead, pace, path: Path::default() })
+        Some(Active { lead, pace, path: Path::default(), sketch: Sketch::default() })
     }
 
     fn advance(&mut self, view: &mut View<'_>) -> Vec<Finding> {
@@ -143,8 +148,7 @@ impl Active {
             return vec![Finding::Decide(step)];
         }
         let start = view.context.limits.work();
-        let place =
-            Place { depth: self.path.depth(), prefers_branches: self.pace.turns % 2 == knob!("PARITY", 1.0) as u32 };
+        let place = Place { depth: self.path.depth(), prefers_branches: self.pace.turns % 2 == 1 };
         let findings = match self.lead.step(view, place) {
             Step::Refuted(conflict) => {
                 self.pace.note_conflict(if has_tree { place.depth } else { usize::from(u8::MAX) });
@@ -155,16 +159,20 @@ impl Active {
             Step::Solved(model) => vec![Finding::Model(model)],
             Step::Decide(formula) => {
                 self.path.push(formula);
+                self.pace.note_decision();
                 vec![Finding::Decide(formula)]
             }
-            Step::Pass => Vec::new(),
+            Step::Pass => {
+                self.pace.note_pass();
+                Vec::new()
+            }
         };
         if !has_tree {
             self.path.fail();
         }
         let work = view.context.limits.work();
         // A tree with no end in sight is begun again, with all that was learned: its first decisions may be bad ones.
-        if self.pace.spend(work - start + 10, work) == Some(false) && self.pace.turns > knob!("FRESH", 0.0) as u32 {
+        if self.pace.spend(work - start + 10, work) {
             self.path = Path::default();
         }
         findings

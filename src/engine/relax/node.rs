@@ -1,8 +1,6 @@
 //! All that is concluded from the literals in force, cheapest means first.
 
-use super::branch::Survey;
 use super::conclude::Conclusion;
-use super::knob;
 use super::network::{Cell, End, Goal, Limit, Network, Origin};
 use super::propagate::Propagation;
 use super::ranges::Ranges;
@@ -10,14 +8,33 @@ use super::separate::separate;
 use super::simplex::{Ending, Lp};
 use super::substitute::{Lines, Substitution};
 use super::sum::Sum;
+use super::survey::Survey;
 use super::tableau::Tableau;
 use super::why::Why;
 use crate::engine::Context;
 
 /// A bound that took a sum to prove is taken if it gains this share of the range.
 const LEAST_GAIN: f64 = 1e-3;
+/// Substitution pays if it gains this share of a range, and a round of cuts if it gains as much of the goal's room.
+const PAYS: f64 = 0.025;
+/// The most nodes for which a substitution that does not pay is left out.
+const MAX_PAUSE: u8 = 6;
 /// The tableau is made afresh after this many pivots for each slot, before its errors grow.
 const PIVOTS_IN_A_LIFE: u64 = 300;
+
+/// How hard the LP is cut.
+#[derive(Clone, Copy)]
+pub struct Effort {
+    rounds: usize,
+    /// A curve that is missed by less than this share of its range gets no cut.
+    least_gap: f64,
+}
+
+impl Effort {
+    pub const LOW: Effort = Effort { rounds: 1, least_gap: 1e-3 };
+    pub const USUAL: Effort = Effort { rounds: 2, least_gap: 1e-3 };
+    pub const HIGH: Effort = Effort { rounds: 30, least_gap: 1e-5 };
+}
 
 pub struct Node {
     pub network: Network,
@@ -46,7 +63,7 @@ impl Backoff {
     }
 
     fn note(&mut self, has_paid: bool) {
-        self.pause = if has_paid { 0 } else { (self.pause + 1).min(knob!("PAUSE", 6.0) as u8) };
+        self.pause = if has_paid { 0 } else { (self.pause + 1).min(MAX_PAUSE) };
         self.left = self.pause;
     }
 }
@@ -97,8 +114,7 @@ impl Node {
             {
                 let before = self.ranges.get(cell).width();
                 [End::Lower, End::Upper].into_iter().try_for_each(|end| self.substitute(cell, end, context))?;
-                self.backoffs[cell.index()]
-                    .note(is_goal || self.ranges.get(cell).width() < knob!("PAID", 0.97) * before);
+                self.backoffs[cell.index()].note(is_goal || self.ranges.get(cell).width() < (1.0 - PAYS) * before);
             }
         }
         self.propagate(context)
@@ -143,8 +159,8 @@ impl Node {
     /// Minimizes and maximizes cells in the loaded LP, until the work reaches `until`.
     pub fn tighten(&mut self, cells: &[Cell], until: u64, context: &mut Context<'_>) -> Result<(), Why> {
         for &cell in cells.iter().take_while(|_| context.limits.work() < until && !context.limits.is_over()) {
-            self.optimize(Some((cell, End::Lower)), 1, context)?;
-            self.optimize(Some((cell, End::Upper)), 1, context)?;
+            self.optimize(Some((cell, End::Lower)), Effort::LOW, context)?;
+            self.optimize(Some((cell, End::Upper)), Effort::LOW, context)?;
         }
         self.propagate(context)?;
         self.sweep(context)
@@ -161,9 +177,14 @@ impl Node {
         self.lp.is_some()
     }
 
-    /// Solves the loaded LP with up to `rounds` rounds of cuts, and takes the bounds that this proves.
+    /// Solves the loaded LP with rounds of cuts, and takes the bounds that this proves.
     /// Says whether it found an optimal point.
-    pub fn optimize(&mut self, objective: Option<Goal>, rounds: usize, context: &mut Context<'_>) -> Result<bool, Why> {
+    pub fn optimize(
+        &mut self,
+        objective: Option<Goal>,
+        effort: Effort,
+        context: &mut Context<'_>,
+    ) -> Result<bool, Why> {
         let Node { network, ranges, sum, lp: Some(lp), .. } = self else { return Ok(false) };
         let is_goal = objective == network.goal;
         let mut is_near = std::mem::replace(&mut self.objective, objective) == objective;
@@ -179,13 +200,17 @@ impl Node {
             let Ending::Optimal = ending else { break ending };
             let value = objective.map_or(f64::NAN, |goal| lp.tableau.value(goal.0));
             let room = objective.map_or(0.0, |(cell, end)| (value - end.other().of(ranges.get(cell))).abs());
-            let has_stalled = round > 1 && (value - last).abs() < knob!("STALL", 0.02) * room;
-            let cuts =
-                if round < rounds && !has_stalled { separate(network, ranges, lp, knob!("DEPTH", 1e-5)) } else { 0 };
-            context.stats.cuts += cuts as u64;
-            if cuts == 0 {
+            let has_stalled = round > 1 && (value - last).abs() < PAYS * room;
+            if round == effort.rounds || has_stalled {
                 break ending;
             }
+            let (cuts, work) = separate(Survey { network, ranges, lp }, effort.least_gap);
+            context.limits.spend(work);
+            if cuts.is_empty() {
+                break ending;
+            }
+            context.stats.cuts += cuts.len() as u64;
+            lp.pool.extend(cuts);
             last = value;
             is_near = true;
             round += 1;
@@ -199,7 +224,6 @@ impl Node {
         };
         context.limits.spend(std::mem::take(&mut sum.work));
         let Some(bounds) = outcome? else {
-            log::debug!("relax: the LP failed");
             self.lp = None;
             return Ok(false);
         };

@@ -1,13 +1,18 @@
 //! When the relaxation leads. It works in turns that grow, and between two it leaves the search to the others.
 
-use super::knob;
 use crate::engine::Trail;
 use crate::term::Term;
 
-/// The work of the first turn: this much, and more for each cell and each free variable.
+/// The work of the first turn: this much, and more for each cell and each pair of free variables.
 const FIRST_TURN: u64 = 20_000;
+const WORK_FOR_CELL: u64 = 40;
+/// The end of the tree is in sight if this many turns like the last would reach it.
+const SIGHT: f64 = 30.0;
 /// From this many free variables on, the boxes seldom win, so the pauses are short.
 const WIDE: usize = 8;
+
+/// A turn ends after this many nodes in a row at which the relaxation has nothing to say.
+const MAX_PASSES: u32 = 16;
 
 #[derive(Default)]
 pub struct Pace {
@@ -19,6 +24,9 @@ pub struct Pace {
     is_wide: bool,
     /// The conflicts of this turn, and about the share of the search tree that they closed.
     conflicts: u64,
+    decisions: u64,
+    /// The nodes in a row at which it had nothing to say.
+    passes: u32,
     closed: f64,
     /// The same share for all turns.
     all_closed: f64,
@@ -27,7 +35,7 @@ pub struct Pace {
 
 impl Pace {
     pub fn new(cells: usize, free: usize) -> Pace {
-        let length = FIRST_TURN + (knob!("PER", 50.0) * (cells * free.min(12).pow(2)) as f64) as u64;
+        let length = FIRST_TURN + WORK_FOR_CELL * (cells * free.min(12).pow(2)) as u64;
         Pace { length, left: length, is_wide: free >= WIDE, ..Pace::default() }
     }
 
@@ -44,31 +52,51 @@ impl Pace {
 
     pub fn note_conflict(&mut self, depth: usize) {
         self.conflicts += 1;
+        self.passes = 0;
         self.closed += 0.5f64.powi(depth as i32);
     }
 
-    /// Takes work from the turn, now that the query has had `work`. If that ends the turn, says whether it had the end
-    /// of the tree in sight. Then there is no pause.
-    pub fn spend(&mut self, spent: u64, work: u64) -> Option<bool> {
+    pub fn note_decision(&mut self) {
+        self.decisions += 1;
+        self.passes = 0;
+    }
+
+    /// A turn in which the relaxation only looks on ends early.
+    pub fn note_pass(&mut self) {
+        self.passes += 1;
+        if self.passes >= MAX_PASSES {
+            self.left = 0;
+        }
+    }
+
+    /// Takes work from the turn, now that the query has had `work`. Says whether that ends a turn that refuted nodes
+    /// with no end in sight.
+    pub fn spend(&mut self, spent: u64, work: u64) -> bool {
         self.left = self.left.saturating_sub(spent);
-        (self.left == 0).then_some(())?;
+        if self.left > 0 {
+            return false;
+        }
         self.all_closed += self.closed;
-        let is_promising =
-            self.closed * knob!("SIGHT", 30.0) > (1.0 - self.all_closed).max(0.0) && self.all_closed < 2.0;
+        let is_promising = self.closed * SIGHT > (1.0 - self.all_closed).max(0.0) && self.all_closed < 2.0;
         log::debug!("relax: a turn of {} closes {:.3e} with {} conflicts", self.length, self.closed, self.conflicts);
-        let pause = match (is_promising, self.is_wide && self.conflicts > 0) {
-            (true, true) => knob!("REST0", 0.0),
-            (true, false) => knob!("REST3", 0.5),
-            (false, true) => knob!("REST1", 0.3),
-            (false, false) => knob!("REST2", 4.0),
-        };
+        // In lengths of the turn.
+        let pause =
+            match (is_promising, self.is_wide && self.passes < MAX_PASSES && self.conflicts + self.decisions > 0) {
+                (true, true) => 0.0,
+                (true, false) => 0.5,
+                (false, true) => 0.3,
+                (false, false) => 4.0,
+            };
         self.due_at = work + (pause * self.length as f64) as u64;
         self.length += self.length / 2;
         self.left = if pause == 0.0 { self.length } else { 0 };
+        let is_lost = !is_promising && self.conflicts > 0;
         self.conflicts = 0;
+        self.decisions = 0;
+        self.passes = 0;
         self.closed = 0.0;
         self.turns += 1;
-        Some(is_promising)
+        is_lost
     }
 }
 

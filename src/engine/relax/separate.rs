@@ -1,35 +1,30 @@
 //! Finds the cuts that the LP point violates.
 
 use super::cut::{Cut, OFFSET_WORK};
-use super::network::{Cell, End, Network, Relation};
-use super::ranges::Ranges;
-use super::simplex::Lp;
+use super::network::End;
+use super::survey::{MET, Survey};
+use super::tableau::Row;
 
-/// The value that a product or application should have at a point.
-pub fn true_value(network: &Network, cell: Cell, at: impl Fn(Cell) -> f64) -> f64 {
-    match network.relation(cell) {
-        Some(&Relation::Product(x, y)) => at(x) * at(y),
-        Some(&Relation::Apply(function, x, _)) => function.approx(at(x)).0,
-        _ => at(cell),
-    }
-}
+/// A cut is left out if the deepest of its round is more than this many times deeper.
+const SPREAD: f64 = 10.0;
 
-/// Adds the cuts that the point misses by more than `depth`, in units of their scales. Returns how many.
-pub fn separate(network: &Network, ranges: &Ranges, lp: &mut Lp, depth: f64) -> usize {
-    let tableau = &lp.tableau;
-    let at = |cell| tableau.value(cell);
+/// Cuts for the hulls, and for the curves that the point misses by more than `least`, as a share of their ranges.
+/// Also the work that it took.
+pub fn separate(survey: Survey<'_>, least: f64) -> (Vec<Row>, usize) {
+    let Survey { network, ranges, lp } = survey;
+    let at = |cell| survey.at(cell);
     let mut cuts = Vec::new();
     let mut work = 0;
     for cell in network.curves() {
-        let gap = true_value(network, cell, at) - at(cell);
+        let gap = survey.gap(cell);
         work += 4;
-        if gap.is_nan() || gap.abs() > depth * tableau.scales[cell.index()] {
+        if gap.abs() > least * ranges.get(cell).width().min(survey.scale(cell)) {
             work += OFFSET_WORK;
             cuts.extend(Cut::on_curve(network, &ranges.now, cell, End::lowering(gap), at));
         }
     }
     for (place, choice) in network.choices.iter().enumerate() {
-        if choice.locals.is_empty() || choice.branches.iter().any(|branch| ranges.get(branch.indicator).lo >= 1.0) {
+        if choice.branches.iter().any(|branch| ranges.get(branch.indicator).lo >= 1.0) {
             continue;
         }
         work += 6 * choice.locals.len();
@@ -40,15 +35,13 @@ pub fn separate(network: &Network, ranges: &Ranges, lp: &mut Lp, depth: f64) -> 
         }
     }
     work += OFFSET_WORK * cuts.len();
-    let before = lp.pool.len();
-    let measure = |cut: Cut| {
+    let prove = |cut: Cut| {
         let offset = cut.offset(network, &ranges.now);
-        let row = tableau.new_row(cut, offset);
-        (row.floor() - row.combine(|cell| tableau.values[cell]), row)
+        lp.tableau.new_row(cut, offset)
     };
-    let rows: Vec<_> = cuts.into_iter().map(measure).collect();
-    let depth = rows.iter().fold(depth, |depth, row| depth.max(super::knob!("SHALLOW", 0.1) * row.0.min(1.0)));
-    lp.pool.extend(rows.into_iter().filter(|row| row.0 > depth).map(|row| Box::new(row.1)));
-    lp.tableau.work += work;
-    lp.pool.len() - before
+    let mut rows: Vec<Row> = cuts.into_iter().map(prove).collect();
+    let depth = |row: &Row| row.floor() - row.combine(|cell| lp.tableau.values[cell]);
+    let least = rows.iter().fold(MET, |least, row| least.max(depth(row).min(1.0) / SPREAD));
+    rows.retain(|row| depth(row) > least);
+    (rows, work)
 }

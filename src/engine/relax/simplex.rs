@@ -16,7 +16,7 @@ const NUDGE: f64 = 1e-7;
 /// Ranges are wider by about this, which keeps the primal steps from cycling where bounds were made to touch.
 const GIVE: f64 = 1e-7;
 /// A cut is dropped when it has been slack for this many solves.
-const MAX_AGE: u32 = 6;
+const MAX_AGE: u32 = 30;
 
 /// A bound of a cell, or a cut that is in no slot.
 #[derive(Clone, Copy)]
@@ -35,7 +35,7 @@ pub enum Ending {
 
 pub struct Lp {
     pub tableau: Tableau,
-    pub pool: Vec<Box<Row>>,
+    pub pool: Vec<Row>,
     /// The range of each cell, in units of its scale.
     ranges: Vec<Interval>,
     pub costs: Vec<f64>,
@@ -58,9 +58,12 @@ impl Lp {
     /// Takes the present ranges, and proves each cut's offset on them.
     pub fn load(&mut self, network: &Network, ranges: &Ranges) {
         self.load_ranges(network, ranges);
-        self.pool.retain(|row| row.age < super::knob!("AGE", 30.0) as u32);
-        let active =
-            self.tableau.slots.iter_mut().filter_map(|slot| if let Slot::Cut(row) = slot { Some(row) } else { None });
+        self.pool.retain(|row| row.age < MAX_AGE);
+        let active = self
+            .tableau
+            .slots
+            .iter_mut()
+            .filter_map(|slot| if let Slot::Cut(row) = slot { Some(&mut **row) } else { None });
         for row in active.chain(&mut self.pool) {
             row.offset = row.cut.offset(network, &ranges.now);
             self.tableau.work += OFFSET_WORK;
@@ -154,7 +157,7 @@ impl Lp {
         *fuel = fuel.saturating_sub(1);
         if self.tableau.work > 20_000 {
             limits.spend(std::mem::take(&mut self.tableau.work));
-            return limits.is_over();
+            return limits.is_over() || *fuel == 0;
         }
         *fuel == 0
     }
@@ -196,10 +199,7 @@ impl Lp {
 
     fn run_dual(&mut self, fuel: &mut usize, limits: &Limits) -> Ending {
         while let Some((constraint, mut miss)) = self.most_violated() {
-            if self.is_spent(fuel, limits) || *fuel == 0 || !miss.is_finite() {
-                if !limits.is_over() {
-                    log::debug!("relax: dual gave up, miss {miss:e}");
-                }
+            if self.is_spent(fuel, limits) || !miss.is_finite() {
                 return Ending::GaveUp;
             }
             let (items, floor) = self.spell(constraint);
@@ -225,7 +225,7 @@ impl Lp {
     fn dual_ratio_test(&mut self, mut miss: f64) -> Option<(usize, Vec<usize>)> {
         self.candidates.clear();
         for (slot, &rate) in self.row[..self.tableau.slots.len()].iter().enumerate() {
-            if rate.abs() > super::knob!("LP", LEAST_PIVOT) && self.room(slot, rate) > 1e-12 {
+            if rate.abs() > LEAST_PIVOT && self.room(slot, rate) > 1e-12 {
                 self.candidates.push(((self.costs[slot] / rate).max(0.0), slot));
             }
         }
@@ -253,11 +253,11 @@ impl Lp {
                 self.row.iter_mut().for_each(|entry| *entry *= end.sign());
                 (Slot::Cell(cell), end.sign() * floor)
             }
-            Constraint::Cut(place) => (Slot::Cut(self.pool.swap_remove(place)), floor),
+            Constraint::Cut(place) => (Slot::Cut(self.pool.swap_remove(place).into()), floor),
         };
         if let Slot::Cut(mut row) = self.tableau.pivot(slot, entering, level, &mut self.row, &mut self.costs) {
             row.age = 0;
-            self.pool.push(row);
+            self.pool.push(*row);
         }
     }
 
@@ -275,8 +275,7 @@ impl Lp {
             };
             let gains = (0..self.tableau.slots.len()).map(|slot| (gain(slot), slot)).filter(|gain| gain.0 > 0.0);
             let Some((_, slot)) = gains.max_by(|a, b| a.0.total_cmp(&b.0)) else { return Ending::Optimal };
-            if self.is_spent(fuel, limits) || *fuel == 0 {
-                log::debug!("relax: primal gave up");
+            if self.is_spent(fuel, limits) {
                 return Ending::GaveUp;
             }
             let direction = -self.costs[slot].signum();

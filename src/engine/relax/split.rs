@@ -1,10 +1,11 @@
 //! Where a range is cut in two.
 
-use super::knob;
 use crate::number::{Interval, Rat};
 
 /// A range is vast if its far end is this many times its near end, or 1. Then it is halved by orders of magnitude.
 const VAST: f64 = 1e3;
+/// How far the split point moves from the middle toward the LP point.
+const PULL: f64 = 0.25;
 
 /// Points at which to split a bounded range that has the LP point at `at`, the better one first. That is a round
 /// number, so that the same atoms come up in other parts of the tree.
@@ -14,8 +15,7 @@ pub fn points(range: Interval, at: f64) -> Option<[Rat; 2]> {
     let stretch = |x: f64| if is_vast { (x.clamp(-1e30, 1e30) / unit).asinh() } else { x };
     let shrink = |x: f64| Rat::from_f64(if is_vast { unit * x.sinh() } else { x });
     let (lo, hi) = (stretch(range.lo), stretch(range.hi));
-    let pull = knob!("PULL", 0.25);
-    let centre = (1.0 - pull) * 0.5 * (lo + hi) + pull * stretch(at).max(lo).min(hi);
+    let centre = (1.0 - PULL) * 0.5 * (lo + hi) + PULL * stretch(at).max(lo).min(hi);
     let reach = (hi - lo) / 16.0;
     let (least, most) = (shrink(centre - reach)?, shrink(centre + reach)?);
     (least <= most).then_some(())?;
