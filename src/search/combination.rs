@@ -9,7 +9,8 @@ use crate::engine::Lemma;
 use crate::function::Cmp;
 use crate::number::Rat;
 use crate::sat::Handle;
-use crate::term::{Kind, Sort, Term};
+use crate::term::{Head, Kind, Sort, Term};
+use crate::theory::lia::spread;
 use crate::theory::lra::Solution;
 use crate::witness::{Model, Source};
 
@@ -33,6 +34,12 @@ pub fn value(problem: &Problem, sat: &Handle, solution: &Solution<'_>, term: Ter
 pub fn reconcile(problem: &mut Problem, sat: &mut Handle, calls: &[Term], limits: &Limits) -> bool {
     if !problem.encoding.has_calls {
         return true;
+    }
+    for &call in calls.iter().filter(|&&call| problem.terms.kind(call) == Kind::Call(Head::Distinct)) {
+        let args = problem.terms.args(call);
+        if problem.terms.sort(args[0]) == Sort::REAL && sat.holds(problem.encoding.lit(call)) {
+            spread(&mut problem.lra, &problem.terms, args, limits);
+        }
     }
     let is_rounding = |call: Term| matches!(problem.terms.kind(call), Kind::Call(head) if head.is_rounding());
     let (solution, mut first, mut clashes) = (problem.lra.solution(), FxHashMap::default(), Vec::new());
