@@ -26,6 +26,8 @@ fn chosen_scripts_get_their_optima() {
         ("(assert (= y (+ 7 (^ (- x 4) 2)))) (minimize y)", "(y 7.0)"),
         ("(assert (> y (sin x))) (maximize y)", "(y oo)"),
         ("(assert (= y (* x x))) (maximize y)", "(y oo)"),
+        ("(assert (> x 2)) (maximize (/ 1 (- x 2)))", "((/ 1 (- x 2)) oo)"),
+        ("(assert (> x 0)) (minimize (log x))", "((log x) (- oo))"),
         ("(assert (> x 1)) (maximize (log x))", "((log x) oo)"),
         ("(set-option :domain restricted) (minimize (sqrt (- x 1)))", "((sqrt (- x 1)) 0.0)"),
         ("(assert (forall ((t Real [0, 2])) (<= (abs (- t x)) y))) (minimize y)", "(y 1.0)"),

@@ -25,6 +25,8 @@ fn chosen_scripts_get_their_answers() {
         ("(forall ((k Int)) (exists ((j Int)) (or (= k (* 2 j)) (= k (+ (* 2 j) 1)))))", "sat"),
         ("(forall ((x Real [0, 1])) (forall ((y Real [0, 1])) (<= (* x y) c)))", "sat"),
         ("(and (> c 0) (forall ((x Real)) (<= (* c x) 1)))", "unsat"),
+        ("(forall ((x Real)) (< (* x x) c))", "unsat"),
+        ("(forall ((x Real)) (=> (> x 0) (< (/ 1 x) c)))", "unsat"),
         ("(and (= (* c c) 2) (forall ((x Real)) (=> (<= (* x x) 1.9) (< x c))))", "sat"),
         ("(and (< c 1.4) (forall ((x Real)) (=> (= (* x x) 2) (< x c))))", "unsat"),
         ("(and (= (f 1) 3) (forall ((x Real)) (>= (f x) 0)))", "sat"),
@@ -66,6 +68,14 @@ fn quantifiers_work_with_the_other_commands() {
     for (script, expected) in table {
         assert_eq!(replies(script), expected, "{script}");
     }
+}
+
+#[test]
+fn endless_counterexamples_come_to_an_end() {
+    // Satisfiable, but by no finite table.
+    let script = "(declare-fun f (Int) Int) (assert (forall ((k Int)) (exists ((j Int)) (> (f j) (f k)))))
+        (check-sat) (get-info :reason-unknown)";
+    assert!(replies(script).starts_with("unknown (:reason-unknown"));
 }
 
 #[test]

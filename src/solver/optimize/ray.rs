@@ -1,4 +1,4 @@
-//! Proves a nonlinear cost unbounded, along the ray through two solutions.
+//! Proves a nonlinear cost unbounded, along the ray through two solutions or on the way to a pole.
 
 use std::collections::BTreeMap;
 
@@ -29,8 +29,8 @@ impl Snapshot {
     }
 }
 
-/// Whether the formulas hold at `start + s (best - start)` for all s >= 1, with a cost that falls as s or log s does.
-/// At a whole s, the integers are whole.
+/// Whether the formulas hold at `start + s (best - start)`, or else at `pole + (best - pole) / s`, for all s >= 1, with a
+/// cost that falls as s or log s does. At a whole s, the integers are whole.
 pub fn is_unbounded(
     run: &mut Run<'_>,
     formulas: &[Expr],
@@ -47,23 +47,22 @@ pub fn is_unbounded(
     claims.push(syntax.formula(Op::Le, &[cost, ceiling]));
     let claim = without_defined_constants(syntax, &claims);
     let distance = syntax.constant("distance", Sort::REAL);
-    let moves = moves(syntax, claim, start, best, distance);
-    let claim = syntax.replace(claim, moves);
-
     let log = syntax.make(Op::Builtin(Builtin::Log), Sort::REAL, &[distance]);
     let is_before = syntax.compare_with(distance, Op::Lt, Rat::ONE);
-    for (pace, share) in [(distance, 4), (log, 12)] {
+    let slope = Rat::power_of_two(gain.magnitude().min(0) - 8);
+    let moves = moves(syntax, claim, start, best, distance);
+    let claim = syntax.replace(claim, moves);
+    for pace in [distance, log] {
         let syntax = &mut *run.syntax;
-        let fall = syntax.scaled(Rat::power_of_two(gain.magnitude() - share), pace);
-        let top = syntax.number(start.cost.ceil());
-        let level = syntax.arithmetic(Op::Sub, &[top, fall]);
+        let parts = [syntax.number(start.cost.ceil()), syntax.scaled(slope.clone(), pace)];
+        let level = syntax.arithmetic(Op::Sub, &parts);
         let claim = syntax.replace(claim, [(ceiling, level)]);
         // Outside a domain the claim must fail, and not be excused.
         let denial = syntax.not(claim);
         let fails = syntax.formula(Op::IfDefined, &[denial]);
         let holds = syntax.not(fails);
-        let on_ray = syntax.formula(Op::Or, &[is_before, holds]);
-        if is_valid(run, on_ray)? {
+        let on_path = syntax.formula(Op::Or, &[is_before, holds]);
+        if is_valid(run, on_path)? {
             return Ok(true);
         }
     }
@@ -90,7 +89,7 @@ fn without_defined_constants(syntax: &mut Syntax, formulas: &[Expr]) -> Expr {
     whole
 }
 
-/// The place of each constant on the ray. Constants of a declared sort stay free.
+/// The place of each constant on the path. Constants of a declared sort stay free.
 fn moves(syntax: &mut Syntax, claim: Expr, start: &Snapshot, best: &mut Solution, distance: Expr) -> Vec<(Expr, Expr)> {
     let mut moves = Vec::new();
     let mut steps = Vec::new();
@@ -103,14 +102,25 @@ fn moves(syntax: &mut Syntax, claim: Expr, start: &Snapshot, best: &mut Solution
         }
     }
     let longest = steps.iter().map(|step| step.2.magnitude()).max().unwrap_or(0);
-    for (constant, from, step) in steps {
-        let place = if step.magnitude() + STILL_BELOW < longest {
-            syntax.number(from + step)
-        } else {
-            let parts = [syntax.number(from.clone()), syntax.scaled(step, distance)];
-            syntax.arithmetic(Op::Add, &parts)
+    let poles: Vec<Option<Rat>> = steps.iter().map(|(_, from, step)| pole_near(&(*from + step))).collect();
+    let runs_off = longest > STILL_BELOW || poles.iter().all(Option::is_none);
+    for ((constant, from, step), pole) in steps.into_iter().zip(poles) {
+        let to = from + &step;
+        let parts = match pole {
+            Some(pole) if !runs_off => {
+                let rest = syntax.number(to - &pole);
+                vec![syntax.number(pole), syntax.make(Op::Builtin(Builtin::Div), Sort::REAL, &[rest, distance])]
+            }
+            _ if !runs_off || step.magnitude() + STILL_BELOW < longest => vec![syntax.number(to)],
+            _ => vec![syntax.number(from.clone()), syntax.scaled(step, distance)],
         };
-        moves.push((constant, place));
+        moves.push((constant, syntax.arithmetic(Op::Add, &parts)));
     }
     moves
+}
+
+/// A short number that a value is very near to, and is not. A whole value has none.
+fn pole_near(value: &Rat) -> Option<Rat> {
+    let reach = Rat::power_of_two(-2 * STILL_BELOW);
+    Some(Rat::simplest_in(&(value - &reach), &(value + &reach))).filter(|pole| pole != value && pole.bits() < 8)
 }

@@ -9,6 +9,7 @@
 //! can, and counterexamples are made about as bad as they can be.
 
 mod abstraction;
+mod far;
 mod matrix;
 mod pins;
 mod polarity;
@@ -28,8 +29,12 @@ use crate::term::{Expr, Op, Sort};
 use abstraction::Abstraction;
 use matrix::Matrix;
 
-/// The most candidates for one query, and for one that is inside another.
-const MAX_ROUNDS: [usize; 2] = [2000, 100];
+/// The most candidates for one query, and for one with alternation, whose rounds take ever longer.
+const MAX_ROUNDS: usize = 2000;
+const MAX_NESTED_ROUNDS: usize = 100;
+/// The work of setting up an inner query, and what each expression in a query adds to it.
+const SETUP_WORK: usize = 10_000;
+const EXPRESSION_WORK: usize = 100;
 /// The deepest nest of inner queries.
 const MAX_DEPTH: usize = 24;
 /// The most candidates in a row that can be neither confirmed nor refuted.
@@ -42,6 +47,7 @@ const PROBE_EFFORT: u64 = 1_000_000;
 const SCALES: std::ops::RangeInclusive<i64> = -40..=20;
 /// From this many counterexamples on, a nonlinear formula also gets an instance at terms now and then.
 const ROUNDS_BEFORE_TERMS: usize = 8;
+const ROUNDS_BEFORE_FAR: usize = 32;
 
 /// Formulas that may have quantifiers, to which more can be added.
 pub struct Problem {
@@ -150,7 +156,7 @@ impl Problem {
         self.room = self.room.map(|room| (room + 4).min(0));
         let mut effort = FIRST_EFFORT;
         let mut impasses = 0;
-        for _ in 0..MAX_ROUNDS[self.depth.min(1)] {
+        for round in 1..=MAX_ROUNDS {
             if let Some(reason) = self.abstraction.cut_short_by {
                 return Ok(Verdict::Unknown(reason));
             }
@@ -166,7 +172,10 @@ impl Problem {
                 Review::NeedsWork => effort = effort.saturating_mul(3),
                 Review::Impasse => impasses += 1,
             }
-            if impasses > MAX_IMPASSES || run.limits.is_over() {
+            run.limits.spend(EXPRESSION_WORK * facts.len());
+            let alternates =
+                self.depth > 0 || self.abstraction.proxies.iter().any(|proxy| proxy.essential != proxy.polarity);
+            if impasses > MAX_IMPASSES || (alternates && round >= MAX_NESTED_ROUNDS) || run.limits.is_over() {
                 break;
             }
         }
@@ -260,6 +269,9 @@ impl Problem {
         let mut instances = Vec::from_iter(projection.filter(|_| is_linear || wants_terms).map(|found| found.instance));
         let mut lemmas = Vec::new();
         if !is_linear {
+            if universal.counterexamples >= ROUNDS_BEFORE_FAR && universal.counterexamples.is_power_of_two() {
+                instances.extend(far::instance(run.syntax, &universal.matrix, &mut point));
+            }
             if universal.matrix.has_margin() {
                 point = universal.worsen(run, self.margin, &pins, self.depth + 1)?.unwrap_or(point);
                 if self.room.is_none() {
@@ -316,11 +328,17 @@ fn falsify(run: &mut Run<'_>, formula: Expr, pins: &[Expr], depth: usize) -> Che
     if depth > MAX_DEPTH {
         return Ok(Verdict::Unknown(Reason::Incomplete));
     }
+    let mark = run.syntax.mark();
+    run.limits.spend(SETUP_WORK + EXPRESSION_WORK * run.syntax.below(&[formula], |_| true).len());
     let fails = run.syntax.not(formula);
     let assertions: Vec<Assertion> = pins.iter().copied().chain([fails]).map(Assertion::permanent).collect();
     let mut problem = Problem { depth, ..Problem::new(run, &assertions) };
-    let verdict = problem.check(run, &[], &[]);
+    let mut verdict = problem.check(run, &[], &[]);
     problem.finish(run);
+    if let Ok(Verdict::Sat(point)) = &mut verdict {
+        point.truncate(mark.nodes);
+    }
+    run.syntax.truncate(mark);
     verdict
 }
 
