@@ -3,7 +3,7 @@
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Command, Stdio};
 
-use crate::{SECANT, pigeons, pipe};
+use crate::{SECANT, file, pigeons, pipe};
 
 #[test]
 fn a_limit_gives_unknown_with_its_reason() {
@@ -59,4 +59,35 @@ fn unknown_comes_with_the_best_point() {
         "{}",
         output.err
     );
+}
+
+#[test]
+fn limits_hold_while_a_definition_explodes() {
+    let doublings: String =
+        (1..60).map(|i| format!("(define-fun f{i} ((x Real)) Real (f{0} (f{0} x)))\n", i - 1)).collect();
+    let script = format!(
+        "(declare-const y Real) (push 1) (define-fun f0 ((x Real)) Real (sin (+ x 1))) {doublings}
+         (assert (> (f59 y) 0)) (check-sat) (get-info :reason-unknown) (pop 1)
+         (set-option :timeout 0) (set-option :memory-limit 0) (assert (> y 0)) (check-sat)"
+    );
+    let memory = cfg!(target_os = "linux").then_some(("--memory-limit=40", "memout"));
+    for (flag, reason) in [("--timeout=0.05", "timeout")].into_iter().chain(memory) {
+        let output = file(&[flag], &script);
+        assert_eq!((output.out, output.status), (format!("unknown\n(:reason-unknown {reason})\nsat\n"), 0));
+    }
+}
+
+#[test]
+fn a_long_distinct_takes_little_space() {
+    for sort in ["U", "Real"] {
+        let constants: String = (0..3000).map(|i| format!("(declare-const c{i} {sort})")).collect();
+        let all = format!("(distinct{})", (0..3000).map(|i| format!(" c{i}")).collect::<String>());
+        let script = format!(
+            "(declare-sort U 0) {constants} (define-const all Bool {all})
+             (push 1) (assert all) (check-sat) (get-value ((= c7 c2999))) (assert (= c1 c2000)) (check-sat) (pop 1)
+             (assert (not all)) (check-sat) (get-value (all))"
+        );
+        let output = pipe(&["--memory-limit=300", "--check-models"], script);
+        assert_eq!(output.out, "sat\n(((= c7 c2999) false))\nunsat\nsat\n((all false))\n", "{sort}");
+    }
 }
