@@ -31,8 +31,9 @@ impl Trace {
 
     pub(super) fn take(&mut self, search: &mut Search, syntax: &Syntax) -> io::Result<()> {
         let records = search.take_records();
+        let lines = search.take_lines();
         let printer = Printer { terms: search.terms(), syntax };
-        for (rule, stroke) in records.iter().filter_map(|record| Some((record.rule, record.stroke?))) {
+        for (rule, stroke) in records.iter().filter_map(|record| Some((record.rule, record.stroke?))).chain(lines) {
             if let Kind::Apply(function) = printer.terms.kind(stroke.application) {
                 let name = printer
                     .text(stroke.application, 60)

@@ -29,7 +29,6 @@ fn variant(options: &Options, job: usize) -> Options {
     if job % 2 == 1 {
         options.ackermann_after = 6;
         options.pivot_candidates *= 2;
-        options.eager_reward *= 4.0;
         (options.box_share, options.witness_share) = (options.box_share * 3, options.witness_share * 2);
     }
     if job % 3 == 2 {

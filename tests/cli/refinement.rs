@@ -2,21 +2,20 @@
 
 use crate::{pipe, project, replies, statistics};
 
-const LINEARIZER_ALONE: [&str; 4] = ["--boxes=false", "--coverings=false", "--witness=false", "--grid=false"];
+const LINEARIZER_ALONE: [&str; 5] =
+    ["--relax=false", "--boxes=false", "--coverings=false", "--witness=false", "--grid=false"];
 
 fn example() -> String {
     std::fs::read_to_string(project("examples/controller.smt2")).unwrap()
 }
 
 #[test]
-fn only_eager_mode_adds_tangents_and_secants_on_partial_assignments() {
+fn only_eager_mode_cuts_on_partial_assignments() {
     for (mode, is_eager) in [("--refine=eager", true), ("--refine=lazy", false)] {
-        let (answer, stats) = statistics(&[&LINEARIZER_ALONE[..], &[mode]].concat(), &example());
+        let (answer, stats) = statistics(&[&LINEARIZER_ALONE[1..], &[mode]].concat(), &example());
         assert_eq!(answer, "unsat\n");
-        for rule in ["tangent", "secant"] {
-            assert_eq!(stats[&format!("lemmas.{rule}.partial")] != 0, is_eager, "{rule} in {mode}");
-            assert!(is_eager || stats[&format!("lemmas.{rule}.full")] != 0);
-        }
+        assert_eq!(stats["lemmas.relaxation.partial"] != 0, is_eager, "{mode}");
+        assert_eq!(stats["search.full_checks"] == 0, is_eager, "{mode}");
     }
 }
 
