@@ -1,8 +1,10 @@
 //! Checks Secant's certificates against the scripts that they answer. `docs/certificates.md` is the specification.
 //!
 //! This crate shares no code with the solver. A module uses only those below it: `query`; `refute` and `model`;
-//! `words`; `term`; `script`; `number`; `limits`.
+//! `words`; `script`; `term`; `number`; `limits`.
 
+#[doc(hidden)]
+pub mod cli;
 mod limits;
 mod model;
 mod number;
@@ -14,7 +16,6 @@ mod words;
 
 use std::io::BufRead;
 
-pub use limits::MAX_TEXT;
 pub use query::Verdict;
 
 /// What a function means outside its domain.

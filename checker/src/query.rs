@@ -7,8 +7,8 @@ use std::io::{BufRead, Read};
 use crate::limits::{MAX_TEXT, Result, ensure, excerpt};
 use crate::model::Model;
 use crate::refute::Refutation;
-use crate::script::{Expression, Script};
-use crate::term::{Normalizer, Terms, lower};
+use crate::script::Script;
+use crate::term::Term;
 use crate::words::Words;
 
 const HEADER: &str = "secant-certificate 1";
@@ -18,10 +18,8 @@ const MAX_NAMES: usize = 64;
 /// What a certificate shows of one query.
 #[derive(Clone, PartialEq, Eq, Debug)]
 pub enum Verdict {
-    /// Every step from the script to `sat` was checked.
-    Sat,
-    /// Every step from the script to `unsat` was checked.
-    Unsat,
+    /// Every step from the script to this answer, `sat` or `unsat`, was checked.
+    Valid(&'static str),
     /// The rest holds, but these rules were taken on trust, so many times.
     Incomplete(BTreeMap<String, usize>),
     /// The first step that fails, and why.
@@ -31,8 +29,7 @@ pub enum Verdict {
 impl fmt::Display for Verdict {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Verdict::Sat => write!(f, "valid sat"),
-            Verdict::Unsat => write!(f, "valid unsat"),
+            Verdict::Valid(answer) => write!(f, "valid {answer}"),
             Verdict::Incomplete(rules) => {
                 let counts: Vec<String> = rules.iter().map(|(rule, count)| format!("{rule} ({count})")).collect();
                 write!(f, "incomplete: taken on trust: {}", counts.join(", "))
@@ -43,124 +40,83 @@ impl fmt::Display for Verdict {
 }
 
 struct Lines<R> {
-    source: R,
+    /// `None` once nothing more is to be read.
+    source: Option<R>,
     line: String,
     number: usize,
-    /// The lines of a query are being read, and its `end` has not come.
-    is_in_query: bool,
-    /// Nothing more is read, after this failure.
-    failure: Option<String>,
 }
 
 impl<R: BufRead> Lines<R> {
-    fn advance(&mut self) -> Result<()> {
-        if self.failure.is_none() {
-            self.line.clear();
-            self.number += 1;
-            self.failure = match (&mut self.source).take(MAX_TEXT).read_line(&mut self.line) {
-                Ok(_) if self.line.ends_with('\n') => None,
-                Ok(length) if length as u64 == MAX_TEXT => Some("the line is longer than the limit".into()),
-                Ok(_) => Some("the certificate ends too early".into()),
-                Err(error) => Some(error.to_string()),
-            };
-        }
-        self.is_in_query &= self.line.trim_end() != "end";
-        self.failure.clone().map_or(Ok(()), Err)
+    fn advance(&mut self) -> Result<&str> {
+        self.line.clear();
+        let mut source = self.source.take().ok_or("the certificate cannot be read this far")?;
+        self.number += 1;
+        let length = (&mut source).take(MAX_TEXT).read_line(&mut self.line).map_err(|error| error.to_string())?;
+        ensure!((length as u64) < MAX_TEXT, "the line is longer than the limit");
+        ensure!(self.line.ends_with('\n'), "the certificate ends too early");
+        self.source = Some(source);
+        Ok(self.line.trim_end())
     }
 }
 
 pub fn check_all(mut script: Script<'_>, source: impl BufRead) -> Vec<Verdict> {
-    let mut lines = Lines { source, line: String::new(), number: 0, is_in_query: false, failure: None };
-    if lines.advance().is_err() || lines.line.trim_end() != HEADER {
-        lines.failure = Some(format!("expected `{HEADER}`"));
-    }
-    let is_certificate = lines.failure.is_none();
+    let mut lines = Lines { source: Some(source), line: String::new(), number: 0 };
+    let is_certificate = lines.advance() == Ok(HEADER);
     let mut verdicts = Vec::new();
-    loop {
-        match script.next_query() {
-            Ok(Some(query)) => {
-                let verdict = check_query(&script, &query, verdicts.len() + 1, &mut lines);
-                verdicts
-                    .push(verdict.unwrap_or_else(|cause| Verdict::Invalid(format!("line {}: {cause}", lines.number))));
-                while lines.is_in_query && lines.advance().is_ok() {}
-                continue;
-            }
-            Ok(None) if !is_certificate && verdicts.is_empty() => {
-                verdicts.push(Verdict::Invalid(format!("line 1: expected `{HEADER}`")))
-            }
-            Ok(None) if lines.failure.is_none() && (lines.advance().is_ok() || !lines.line.is_empty()) => {
-                verdicts.push(Verdict::Invalid(format!("line {}: the script has no more queries", lines.number)));
-            }
-            Ok(None) => {}
-            Err(cause) => verdicts.push(Verdict::Invalid(cause)),
-        }
-        return verdicts;
-    }
+    let last = loop {
+        let verdict = match script.next_query() {
+            Err(cause) => break Some(cause),
+            Ok(None) if !is_certificate => break verdicts.is_empty().then(|| format!("line 1: expected `{HEADER}`")),
+            Ok(None) if lines.advance().is_ok() => break Some("the script has no more queries".into()),
+            Ok(None) => break None,
+            Ok(Some(_)) if !is_certificate => Err(format!("expected `{HEADER}`")),
+            Ok(Some(query)) => check_query(&script, &query, verdicts.len() + 1, &mut lines),
+        };
+        verdicts.push(verdict.unwrap_or_else(|cause| Verdict::Invalid(format!("line {}: {cause}", lines.number))));
+        while is_certificate && lines.line.trim_end() != "end" && lines.advance().is_ok() {}
+    };
+    verdicts.into_iter().chain(last.map(Verdict::Invalid)).collect()
 }
 
-enum Claim {
-    Sat(Model),
-    Unsat(Refutation),
-}
-
-fn check_query(
-    script: &Script<'_>,
-    query: &[Expression],
-    number: usize,
-    lines: &mut Lines<impl BufRead>,
-) -> Result<Verdict> {
-    lines.advance()?;
-    lines.is_in_query = true;
-    let mut words = Words::new(&lines.line, &[]);
+fn check_query(script: &Script<'_>, query: &[Term], number: usize, lines: &mut Lines<impl BufRead>) -> Result<Verdict> {
+    let mut words = Words::new(lines.advance()?, &[]);
     ensure!(words.takes("query") && words.takes(&number.to_string()), "expected query {number}");
-    let is_sat = words.takes("sat");
-    let is_answered = is_sat || words.takes("unsat");
-    ensure!(is_answered || words.takes("unknown"), "expected an answer");
-    if words.takes("trust") || !is_answered {
-        let reason = if is_answered { excerpt(words.word()?) } else { "no answer".into() };
-        lines.advance()?;
-        ensure!(!lines.is_in_query, "expected `end`");
-        return Ok(Verdict::Incomplete(BTreeMap::from([(reason, 1)])));
+    let answer = ["sat", "unsat", "unknown"].into_iter().find(|name| words.takes(name)).ok_or("expected an answer")?;
+    if answer == "unknown" || words.takes("trust") {
+        let method = excerpt(words.word().unwrap_or("no answer"));
+        ensure!(lines.advance()? == "end", "expected `end`");
+        return Ok(Verdict::Incomplete(BTreeMap::from([(method, 1)])));
     }
     words.finish()?;
-
-    let mut store = Terms::new();
-    let mut terms = Normalizer::new(&mut store);
-    let lowered = lower(&mut terms, script, query)?;
-    let mut claim =
-        if is_sat { Claim::Sat(Model::new(lowered)) } else { Claim::Unsat(Refutation::new(&terms, lowered)) };
+    let (mut terms, formulas) = script.lower(query)?;
+    let mut refutation = Refutation::new(&terms, &formulas);
+    let mut model = (answer == "sat").then(Model::default);
+    // The values of a model have every application in its domain.
+    terms.known.take_if(|_| model.is_some());
     let (mut defined, mut trusted) = (Vec::new(), BTreeMap::new());
-    loop {
-        lines.advance()?;
-        let mut words = Words::new(&lines.line, &defined);
-        let on_trust = match (words.word()?, &mut claim) {
-            ("end", _) => break words.finish()?,
+    while let Some(line) = Some(lines.advance()?).filter(|line| *line != "end") {
+        let mut words = Words::new(line, &defined);
+        let on_trust = match (words.word()?, &mut model) {
             ("t", _) => {
                 ensure!(words.count(usize::MAX)? == defined.len() + 1, "expected term {}", defined.len() + 1);
                 let term = words.definition(&mut terms, script)?;
+                words.finish().and(terms.check_limits())?;
                 defined.push(term);
                 continue;
             }
-            (name, Claim::Sat(model)) => model.step(name, &mut words, &mut terms, script).map(|()| None)?,
-            (name, Claim::Unsat(refutation)) => refutation.step(name, &mut words, &mut terms)?,
+            (name, Some(model)) => model.step(name, &mut words, &mut terms, script).map(|()| None)?,
+            (name, None) => refutation.step(name, &mut words, &mut terms)?,
         };
-        words.finish()?;
-        terms.check_limits()?;
+        words.finish().and(terms.check_limits())?;
         if let Some(rule) = on_trust {
             *trusted.entry(if trusted.len() < MAX_NAMES { excerpt(rule) } else { "others".into() }).or_default() += 1;
         }
     }
-    match &mut claim {
-        Claim::Unsat(refutation) => refutation.conclude()?,
-        Claim::Sat(model) => {
-            let undecided = model.conclude(&mut terms)?;
-            trusted.extend((undecided > 0).then(|| ("evaluation".into(), undecided)));
-            trusted.extend(script.has_objective.then(|| ("optimality".into(), 1)));
-        }
+    if let Some(model) = &mut model {
+        trusted.extend(script.has_objective.then(|| ("optimality".into(), 1)));
+        let undecided = model.conclude(&mut terms, &formulas)?;
+        trusted.extend((undecided > 0).then(|| ("evaluation".into(), undecided)));
     }
-    Ok(match (trusted.is_empty(), is_sat) {
-        (true, true) => Verdict::Sat,
-        (true, false) => Verdict::Unsat,
-        (false, _) => Verdict::Incomplete(trusted),
-    })
+    ensure!(model.is_some() || refutation.has_empty_clause, "the empty clause was not derived");
+    Ok(if trusted.is_empty() { Verdict::Valid(answer) } else { Verdict::Incomplete(trusted) })
 }

@@ -2,12 +2,10 @@
 
 use std::str::SplitAsciiWhitespace;
 
-use num_bigint::BigInt;
-
 use crate::limits::{MAX_DIGITS, MAX_EXPONENT, Result, ensure, excerpt};
 use crate::number::{Function, Rat};
-use crate::script::{Script, Sort, builtin};
-use crate::term::{Head, Kind, Relation, Term, Terms, outside_sort};
+use crate::script::{Script, builtin, literal};
+use crate::term::{Kind, Relation, Sort, Term, Terms, outside};
 
 #[derive(Clone)]
 pub struct Words<'a> {
@@ -53,10 +51,7 @@ impl<'a> Words<'a> {
     }
 
     pub fn number(&mut self) -> Result<Rat> {
-        let whole = |text: &str| match text.parse::<i64>() {
-            Ok(small) => Some(Rat::new(small, 1)),
-            Err(_) => text.parse::<BigInt>().ok().map(Rat::whole),
-        };
+        let whole = |text: &str| literal(text).ok().filter(|_| !text.contains(['.', 'e', 'E', 'x', 'X']));
         self.read("a number", |word| match word.split_once('/') {
             None => whole(word),
             Some((top, bottom)) => Some(&whole(top)? / &whole(bottom).filter(|bottom| bottom.sign().is_gt())?),
@@ -75,25 +70,20 @@ impl<'a> Words<'a> {
 
     pub fn term_of(&mut self, terms: &Terms, sort: Sort) -> Result<Term> {
         let term = self.term(terms)?;
-        terms.expect(&[term], sort).map(|()| term)
+        terms.fits(term, sort).then_some(term).ok_or_else(|| "a term is not of the sort that its place needs".into())
     }
 
     /// The terms up to the end of the line.
     pub fn terms(&mut self, terms: &Terms) -> Result<Vec<Term>> {
-        let mut all = Vec::new();
-        while !self.is_empty() {
-            all.push(self.term(terms)?);
-        }
-        Ok(all)
+        std::iter::from_fn(|| (!self.is_empty()).then(|| self.term(terms))).collect()
     }
 
     /// `'name` for a declared symbol, with `%xx` for a byte; or the name of a built-in, for its values outside its
-    /// domain. Gives the sort of the values too.
-    pub fn head(&mut self, script: &Script<'_>) -> Result<(Head, Sort)> {
+    /// domain.
+    pub fn head(&mut self, script: &Script<'_>) -> Result<Kind> {
         let word = self.word()?;
         let Some(escaped) = word.strip_prefix('\'') else {
-            let name = builtin(word).ok_or_else(|| format!("`{}` is not a built-in", excerpt(word)))?;
-            return Ok((Head::Outside(name), outside_sort(name)));
+            return builtin(word).map(outside).ok_or_else(|| format!("`{}` is not a built-in", excerpt(word)));
         };
         let mut pieces = escaped.split('%');
         let mut name = pieces.next().unwrap_or_default().as_bytes().to_vec();
@@ -101,8 +91,7 @@ impl<'a> Words<'a> {
             name.push(piece.get(..2).and_then(|hex| u8::from_str_radix(hex, 16).ok()).ok_or("a bad `%` in a name")?);
             name.extend(&piece.as_bytes()[2..]);
         }
-        let symbol = script.symbol(&String::from_utf8_lossy(&name))?;
-        Ok((Head::Symbol(symbol), script.expressions().signatures[symbol as usize].result))
+        script.symbol(&String::from_utf8_lossy(&name))
     }
 
     /// The rest of a line that defines a term. The term is stored as written.
@@ -111,15 +100,16 @@ impl<'a> Words<'a> {
         let kind = match self.word()? {
             "true" => Kind::True,
             "and" => Kind::And,
-            "iff" => Kind::Iff,
             "ite" => Kind::Ite,
             "same" => Kind::Same,
+            "name" => Kind::Named,
             "pi" => Kind::Pi,
             "mul" => Kind::Product,
             "floor" => Kind::Floor,
             "quotient" => Kind::Quotient,
-            "unknown" => Kind::Call(Head::Unknown(self.defined.len()), self.sort_of_unknown(terms)?),
-            "call" => self.head(script).map(|(head, sort)| Kind::Call(head, sort))?,
+            "unknown" if self.takes("int") => return Ok(terms.unknown(Sort::Int)),
+            "unknown" => return self.term(terms).map(|like| terms.unknown(terms.sort(like))),
+            "call" => self.head(script)?,
             "sum" => {
                 let constant = self.number()?;
                 while !self.is_empty() {
@@ -139,43 +129,10 @@ impl<'a> Words<'a> {
                 ensure!(n >= 2, "an exponent or a degree is at least 2");
                 Kind::Apply(if name == "power" { Function::Power(n) } else { Function::Root(n) })
             }
-            name => {
-                Kind::Apply(Function::named(name).ok_or_else(|| format!("`{}` is no kind of term", excerpt(name)))?)
-            }
+            name => Kind::Apply(Function::named(name).ok_or("there is no such kind of term")?),
         };
         args.extend(self.terms(terms)?);
-        check_sorts(terms, script, kind, &args)?;
-        if kind == Kind::And {
-            args.sort_unstable();
-        }
-        let term = terms.make(kind, args, numbers);
-        terms.check_limits().map(|()| term)
-    }
-
-    fn sort_of_unknown(&mut self, terms: &Terms) -> Result<Sort> {
-        Ok(match () {
-            _ if self.takes("real") => Sort::Real,
-            _ if self.takes("int") => Sort::Int,
-            _ if self.takes("bool") => Sort::Bool,
-            _ => terms.sort(self.term(terms)?),
-        })
-    }
-}
-
-fn check_sorts(terms: &Terms, script: &Script<'_>, kind: Kind, args: &[Term]) -> Result<()> {
-    match (kind, args) {
-        (Kind::True | Kind::Pi | Kind::Call(Head::Unknown(_), _), []) => Ok(()),
-        (Kind::And, _) | (Kind::Iff, [_, _]) => terms.expect(args, Sort::Bool),
-        (Kind::Ite, &[c, a, b]) => terms.expect(&[c], Sort::Bool).and(terms.expect(&[b], terms.sort(a))),
-        (Kind::Same, &[a, b]) if matches!(terms.sort(a), Sort::Declared(_)) => terms.expect(&[b], terms.sort(a)),
-        (Kind::Sum | Kind::Call(Head::Outside(_), _), _)
-        | (Kind::Product | Kind::Quotient, [_, _])
-        | (Kind::Compare(_) | Kind::Apply(_) | Kind::Floor, [_]) => terms.expect(args, Sort::Real),
-        (Kind::Call(Head::Symbol(symbol), _), _) => {
-            let parameters = &script.expressions().signatures[symbol as usize].parameters;
-            ensure!(parameters.len() == args.len(), "a function has the wrong number of arguments");
-            args.iter().zip(parameters).try_for_each(|(&arg, &sort)| terms.expect(&[arg], sort))
-        }
-        _ => Err("the arguments do not fit the kind of term".into()),
+        ensure!(kind != Kind::Product || args.len() == 2, "a product has two factors");
+        terms.checked(kind, args, numbers)
     }
 }

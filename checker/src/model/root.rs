@@ -2,134 +2,80 @@
 //!
 //! A value is continuous wherever its applications are in their domains, and evaluation has shown that on the box.
 
-use std::cmp::Ordering;
-use std::marker::PhantomData;
-
 use super::point::Point;
 use crate::limits::{Result, ensure};
-use crate::number::{Float, Interval, Outward, Rat, with_precision};
-use crate::script::Sort;
-use crate::term::{Encloser, Kind, Normalizer, Term, TermMap, TermSet, Terms, Unknowns};
+use crate::number::{Float, Interval, Jet, Jets, Rat, at_precision};
+use crate::term::{Enclosures, Term, TermMap, Terms, enclose, operate};
 use crate::words::Words;
 
-/// `system` pairs each unknown with a value that is to be 0. With a matrix the test is Krawczyk's, else a sign change.
-pub fn prove(
-    point: &mut Point,
-    terms: &mut Normalizer<'_>,
-    system: &[(Term, Term)],
-    bits: usize,
-    matrix: Option<&mut Words<'_>>,
-) -> Result<()> {
-    for (unknown, equation) in system {
-        terms.expect(&[*equation], Sort::Real)?;
-        ensure!(point.open.remove(unknown), "an unknown of the root has no box, or has a root already");
+/// Each unknown, with a value that is to be 0.
+type System = [(Term, Term)];
+type Matrix = Vec<Vec<Interval>>;
+
+/// For one unknown the test is a sign change. For more it is Krawczyk's, and the words are a matrix.
+pub fn prove(point: &mut Point, terms: &Terms, system: &System, bits: usize, words: &mut Words<'_>) -> Result<()> {
+    ensure!(system.iter().all(|row| point.open.remove(&row.0)), "an unknown has no box, or has a root already");
+    let equations: Vec<Term> = system.iter().map(|row| row.1).collect();
+    let parts = terms.below(&equations, |_| true);
+    ensure!(parts.iter().all(|part| !point.open.contains(part)), "an equation has an unknown of a later root");
+    if let [only] = system {
+        at_precision!(bits, changes_sign(point, terms, *only))?;
+    } else {
+        let row = |_| system.iter().map(|_| words.float().map(Interval::of)).collect();
+        let inverse = system.iter().map(row).collect::<Result<Matrix>>()?;
+        let column = |row: &(Term, Term)| slopes(&mut point.coarse, terms, &parts, row.0, &equations);
+        let columns = system.iter().map(column).collect::<Result<Vec<_>>>()?;
+        at_precision!(bits, krawczyk(point, terms, system, [&inverse, &columns]))?;
     }
-    let order = ordered(terms, &point.unknowns, system);
-    ensure!(order.iter().all(|term| !point.open.contains(term)), "an equation has an unknown of a later root");
-    let unknowns = &point.unknowns;
-    match matrix {
-        None => with_precision!(bits, F => changes_sign::<F>(terms, unknowns, system[0]))?,
-        Some(words) => {
-            let row = |_| system.iter().map(|_| words.float()).collect();
-            let inverse = (0..system.len()).map(row).collect::<Result<Vec<Vec<f64>>>>()?;
-            let jacobian = jacobian(terms, unknowns, system, &order)?;
-            with_precision!(bits, F => krawczyk::<F>(terms, unknowns, system, &inverse, &jacobian))?;
-        }
-    }
-    for &(_, equation) in system.iter().filter(|row| row.1 != Term::ZERO) {
-        point.equations.push(terms.content(equation).1);
-    }
+    point.equations.extend(equations);
     Ok(())
 }
 
-/// The terms under the equations, through the definitions, arguments first.
-fn ordered(terms: &Terms, unknowns: &Unknowns, system: &[(Term, Term)]) -> Vec<Term> {
-    let (mut order, mut seen) = (Vec::new(), TermSet::default());
-    let mut pending: Vec<(Term, bool)> = system.iter().map(|row| (row.1, false)).collect();
-    while let Some((term, is_ready)) = pending.pop() {
-        if is_ready {
-            order.push(term);
-        } else if seen.insert(term) {
-            pending.push((term, true));
-            pending
-                .extend(unknowns.definitions.get(&term).into_iter().chain(&terms[term].args).map(|&arg| (arg, false)));
-        }
-    }
-    order
+fn boxes<F: Float>(point: &Point) -> Enclosures<F> {
+    point.boxes.iter().map(|(&unknown, [lo, hi])| (unknown, Interval::around(lo).hull(&Interval::around(hi)))).collect()
 }
 
-fn changes_sign<F: Float>(terms: &Terms, unknowns: &Unknowns, (unknown, equation): (Term, Term)) -> Result<()> {
-    let [first, second] = unknowns.boxes[&unknown].each_ref().map(|end| {
-        let mut encloser = Encloser::<F> { done: TermMap::from_iter([(unknown, Interval::around(end))]) };
-        encloser.enclose(terms, unknowns, equation).signs()
+fn changes_sign<F: Float>(point: &Point, terms: &Terms, (unknown, equation): (Term, Term)) -> Result<()> {
+    let [first, second] = point.boxes[&unknown].each_ref().map(|end| {
+        let mut at_end = boxes::<F>(point);
+        at_end.insert(unknown, Interval::around(end));
+        enclose(terms, &mut at_end, equation).signs()
     });
-    let rises = |from: [Ordering; 2], to: [Ordering; 2]| from[1].is_le() && to[0].is_ge();
-    ensure!(rises(first, second) || rises(second, first), "the equation does not change its sign on the box");
+    let changes = (first[1].is_le() && second[0].is_ge()) || (second[1].is_le() && first[0].is_ge());
+    ensure!(changes, "the equation does not change its sign on the box");
     Ok(())
 }
 
-/// Encloses the gradient of each equation on the box.
-fn jacobian(terms: &Terms, unknowns: &Unknowns, system: &[(Term, Term)], order: &[Term]) -> Result<Vec<Vec<Interval>>> {
-    let mut encloser = Encloser::<f64>::default();
-    let mut varying: TermSet = system.iter().map(|row| row.0).collect();
-    // For each term that varies, its derivative by each argument that does.
-    let mut edges = Vec::new();
-    for &term in order {
-        let node = &terms[term];
-        let args = unknowns.definitions.get(&term).map_or(&node.args[..], std::slice::from_ref);
-        let ranges: Vec<Interval> = args.iter().map(|&arg| encloser.enclose(terms, unknowns, arg)).collect();
-        for (place, &arg) in args.iter().enumerate() {
-            if !varying.contains(&arg) {
-                continue;
-            }
-            let others = ranges.iter().enumerate().filter(|other| other.0 != place);
-            let slope = match node.kind {
-                Kind::Sum => Interval::around(&node.numbers[place]),
-                Kind::Apply(function) => {
-                    ensure!(function.is_smooth_on(&ranges[0]), "an equation is not smooth on the box");
-                    function.taylor(&mut Outward(PhantomData), &ranges[0], 1)[1]
-                }
-                _ => others.fold(Interval::of(1.0), |product, other| product * *other.1),
-            };
-            varying.insert(term);
-            edges.push((term, arg, slope));
+/// Encloses the derivative of each equation by one unknown, on the box.
+fn slopes(ranges: &mut Enclosures<f64>, terms: &Terms, parts: &[Term], x: Term, of: &[Term]) -> Result<Vec<Interval>> {
+    let (mut jets, mut done) = (Jets::new(1), TermMap::<Jet<f64>>::default());
+    for &part in parts {
+        let args: Vec<&Jet<f64>> = terms[part].args.iter().map(|arg| &done[arg]).collect();
+        let mut jet = vec![enclose(terms, ranges, part)];
+        if let Some(varying) = args.iter().find(|arg| arg.len() > 1) {
+            jet.push(operate(&mut jets, &terms[part], &args).map_or(varying[1], |result| result[1]));
         }
+        jet.extend((part == x).then(|| Interval::of(1.0)));
+        done.insert(part, jet);
     }
-    let gradient = |&(_, equation): &(Term, Term)| {
-        let mut weights = TermMap::from_iter([(equation, Interval::of(1.0))]);
-        for &(term, arg, slope) in edges.iter().rev() {
-            if let Some(&weight) = weights.get(&term) {
-                let sum = weights.entry(arg).or_insert(Interval::of(0.0));
-                *sum = *sum + weight * slope;
-            }
-        }
-        system.iter().map(|row| weights.get(&row.0).copied().unwrap_or(Interval::of(0.0))).collect()
-    };
-    Ok(system.iter().map(gradient).collect())
+    ensure!(jets.is_smooth, "an equation is not smooth on the box");
+    Ok(of.iter().map(|equation| done[equation].get(1).copied().unwrap_or(Interval::of(0.0))).collect())
 }
 
 /// With c the centre of the box X, if -C f(c) + (I - C J)(X - c) lies in the interior of X - c, f has a root in X.
-fn krawczyk<F: Float>(
-    terms: &Terms,
-    unknowns: &Unknowns,
-    system: &[(Term, Term)],
-    inverse: &[Vec<f64>],
-    jacobian: &[Vec<Interval>],
-) -> Result<()> {
-    let half = |unknown: Term, sign: Rat| {
-        let [lo, hi] = &unknowns.boxes[&unknown];
-        Interval::<F>::around(&(&(hi + &(lo * &sign)) * &Rat::HALF))
-    };
-    let mut at_centre = Encloser { done: system.iter().map(|row| (row.0, half(row.0, Rat::ONE))).collect() };
-    let residuals: Vec<_> = system.iter().map(|row| at_centre.enclose(terms, unknowns, row.1)).collect();
-    let radii: Vec<_> = system.iter().map(|row| half(row.0, Rat::MINUS_ONE)).collect();
-    for (i, row) in inverse.iter().enumerate() {
+fn krawczyk<F: Float>(point: &Point, terms: &Terms, system: &System, [c, j]: [&Matrix; 2]) -> Result<()> {
+    let half = |[lo, hi]: &[Rat; 2], sign: Rat| Interval::<F>::around(&(&(hi + &(lo * &sign)) * &Rat::HALF));
+    let mut at_centre = boxes::<F>(point);
+    at_centre.extend(system.iter().map(|row| (row.0, half(&point.boxes[&row.0], Rat::ONE))));
+    let residuals: Vec<_> = system.iter().map(|row| enclose(terms, &mut at_centre, row.1)).collect();
+    let radii: Vec<_> = system.iter().map(|row| half(&point.boxes[&row.0], Rat::MINUS_ONE)).collect();
+    for (i, row) in c.iter().enumerate() {
         let mut reach = Interval::<F>::of(0.0);
-        for (j, radius) in radii.iter().enumerate() {
-            let products = row.iter().zip(jacobian).filter(|pair| *pair.0 != 0.0).map(|(&c, f)| Interval::of(c) * f[j]);
-            let entry = products.fold(Interval::of(f64::from(i == j)), |entry, product| entry - product);
-            let spread = &Interval::between(entry.lo, entry.hi) * &radius.hull(&-radius);
-            reach = &(&reach + &spread) - &(&Interval::of(row[j]) * &residuals[j]);
+        for (k, column) in j.iter().enumerate() {
+            let products = row.iter().zip(column).map(|(&factor, &slope)| factor * slope);
+            let entry = products.fold(Interval::of(f64::from(i == k)), |entry, product| entry - product);
+            reach =
+                &(&reach + &(&entry.rounded() * &radii[k].hull(&-&radii[k]))) - &(&row[k].rounded() * &residuals[k]);
         }
         ensure!(reach.abs().hi < radii[i].lo, "Krawczyk's operator leaves the box at unknown {}", i + 1);
     }

@@ -32,20 +32,21 @@ pub trait Float: Clone + PartialOrd + 'static {
     fn magnitude(&self) -> i64;
 
     fn rounded<F: Float>(&self, up: bool) -> F {
-        match self.parts() {
-            Some((mantissa, exponent)) => F::from_parts(mantissa, exponent, up),
-            None => F::of(infinity(*self > Self::of(0.0))),
-        }
+        let infinite = || F::of(infinity(*self > Self::of(0.0)));
+        self.parts().map_or_else(infinite, |(mantissa, exponent)| F::from_parts(mantissa, exponent, up))
+    }
+
+    /// `None` for an infinity, and for a number that would be too long.
+    fn to_rat(&self) -> Option<Rat> {
+        let (mantissa, exponent) = self.parts().filter(|parts| parts.1.abs() <= 1 << 16)?;
+        Some(&Rat::whole(mantissa << exponent.max(0)) / &Rat::whole(BigInt::from(1) << -exponent.min(0)))
     }
 
     fn from_rat(value: &Rat, up: bool) -> Self {
-        if let Rat::Small(top, bottom) = *value
-            && value.bits() <= 53
-        {
-            return Self::of(top as f64).over(&Self::of(bottom as f64), up);
+        match *value {
+            Rat::Small(top, bottom) if value.bits() <= 53 => Self::of(top as f64).over(&Self::of(bottom as f64), up),
+            _ => quotient(value.parts().0, &value.parts().1, 0, up),
         }
-        let (top, bottom) = value.parts();
-        quotient(top, &bottom, 0, up)
     }
 }
 
@@ -132,9 +133,8 @@ impl Float for f64 {
 
     fn sqrt(&self, up: bool) -> f64 {
         match f64::sqrt(*self) {
-            _ if *self == 0.0 => 0.0,
+            root if root == 0.0 || root.is_infinite() => root,
             root if *self < TINY => nudged(root, up),
-            root if root.is_infinite() => root,
             root => directed(root, (-root).mul_add(root, *self), up),
         }
     }
@@ -163,12 +163,6 @@ pub struct Big<const BITS: i64> {
 const INFINITE: i64 = 1 << 50;
 const RANGE: i64 = 1 << 40;
 
-impl<const BITS: i64> Big<BITS> {
-    fn sign(&self) -> f64 {
-        self.mantissa.sign().cmp(&num_bigint::Sign::NoSign) as i8 as f64
-    }
-}
-
 impl<const BITS: i64> PartialEq for Big<BITS> {
     fn eq(&self, other: &Self) -> bool {
         self.partial_cmp(other) == Some(Ordering::Equal)
@@ -177,7 +171,7 @@ impl<const BITS: i64> PartialEq for Big<BITS> {
 
 impl<const BITS: i64> PartialOrd for Big<BITS> {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        let rank = |x: &Self| (x.sign() as i64, x.sign() as i64 * x.magnitude());
+        let rank = |x: &Self| (x.mantissa.sign(), x.magnitude() * if x.mantissa.is_negative() { -1 } else { 1 });
         let least = self.exponent.min(other.exponent);
         let aligned = |x: &Self| &x.mantissa << (x.exponent - least);
         Some(rank(self).cmp(&rank(other)).then_with(|| aligned(self).cmp(&aligned(other))))
@@ -217,7 +211,7 @@ impl<const BITS: i64> Float for Big<BITS> {
 
     fn plus(&self, other: &Self, up: bool) -> Self {
         let (large, small) = if self.magnitude() >= other.magnitude() { (self, other) } else { (other, self) };
-        if !small.is_finite() && small.sign() != large.sign() {
+        if !small.is_finite() && small.mantissa.sign() != large.mantissa.sign() {
             return Self::of(infinity(up));
         }
         if !large.is_finite() || small.mantissa.is_zero() {

@@ -1,7 +1,5 @@
 //! The functions of one real argument: their domains, images and Taylor coefficients.
 
-use std::marker::PhantomData;
-
 use super::float::Float;
 use super::interval::Interval;
 use super::rational::Rat;
@@ -25,6 +23,8 @@ pub enum Function {
 }
 
 use Function::*;
+
+type List<N> = Vec<<N as Numbers>::Value>;
 
 impl Function {
     pub fn named(name: &str) -> Option<Function> {
@@ -101,24 +101,15 @@ impl Function {
     }
 
     /// The k-th derivative over k!, for k from 0 to `order`, where the function is smooth.
-    pub fn taylor<N: Numbers>(self, numbers: &mut N, x: &N::Value, order: usize) -> Vec<N::Value> {
+    pub fn taylor<N: Numbers>(self, numbers: &mut N, x: &N::Value, order: usize) -> List<N> {
         let value = numbers.apply(self, x);
-        if order == 0 {
-            return vec![value];
-        }
         match self {
-            Exp => cyclic(numbers, [value.clone(), value], 1, order),
-            Sin | Cos | Sinh | Cosh => {
-                let (derivative, sign) = match self {
-                    Sin => (Cos, 1),
-                    Cos => (Sin, -1),
-                    Sinh => (Cosh, 1),
-                    _ => (Sinh, 1),
-                };
-                let slope = numbers.apply(derivative, x);
-                let slope = numbers.scaled(&slope, Rat::new(sign, 1));
-                cyclic(numbers, [value, slope], if matches!(self, Sin | Cos) { -1 } else { 1 }, order)
-            }
+            _ if order == 0 => vec![value],
+            Exp => cyclic(numbers, x, value, (Exp, 1, 1), order),
+            Sin => cyclic(numbers, x, value, (Cos, 1, -1), order),
+            Cos => cyclic(numbers, x, value, (Sin, -1, -1), order),
+            Sinh => cyclic(numbers, x, value, (Cosh, 1, 1), order),
+            Cosh => cyclic(numbers, x, value, (Sinh, 1, 1), order),
             Tan => tangent(numbers, value, 1, order),
             Tanh => tangent(numbers, value, -1, order),
             Arcsin | Arctan => arc(numbers, self, x, value, order),
@@ -129,15 +120,24 @@ impl Function {
 
 /// Arithmetic on values that stand for real numbers.
 pub trait Numbers {
-    type Value: Clone;
+    type Value: Clone + 'static;
     fn number(&mut self, value: Rat) -> Self::Value;
-    fn plus(&mut self, a: &Self::Value, b: &Self::Value) -> Self::Value;
+    fn pi(&mut self) -> Self::Value;
+    fn plus(&mut self, a: Self::Value, b: &Self::Value) -> Self::Value;
     fn times(&mut self, a: &Self::Value, b: &Self::Value) -> Self::Value;
     fn apply(&mut self, function: Function, x: &Self::Value) -> Self::Value;
 
     fn scaled(&mut self, x: &Self::Value, factor: Rat) -> Self::Value {
         let factor = self.number(factor);
         self.times(x, &factor)
+    }
+
+    fn linear<'v>(&mut self, addends: impl IntoIterator<Item = (Rat, &'v Self::Value)>, constant: Rat) -> Self::Value {
+        let constant = self.number(constant);
+        addends.into_iter().fold(constant, |sum, (factor, x)| {
+            let part = self.scaled(x, factor);
+            self.plus(sum, &part)
+        })
     }
 
     fn power(&mut self, x: &Self::Value, exponent: u32) -> Self::Value {
@@ -149,46 +149,24 @@ pub trait Numbers {
     }
 }
 
-/// Interval arithmetic, for arguments that are known to lie in the domain.
-pub struct Outward<F>(pub PhantomData<F>);
-
-impl<F: Float> Numbers for Outward<F> {
-    type Value = Interval<F>;
-
-    fn number(&mut self, value: Rat) -> Interval<F> {
-        Interval::around(&value)
-    }
-
-    fn plus(&mut self, a: &Interval<F>, b: &Interval<F>) -> Interval<F> {
-        a + b
-    }
-
-    fn times(&mut self, a: &Interval<F>, b: &Interval<F>) -> Interval<F> {
-        a * b
-    }
-
-    fn apply(&mut self, function: Function, x: &Interval<F>) -> Interval<F> {
-        Some(function.image(x)).filter(|image| !image.is_empty()).unwrap_or_else(Interval::entire)
-    }
-}
-
-/// y'' = sign y.
-fn cyclic<N: Numbers>(numbers: &mut N, first: [N::Value; 2], sign: i64, order: usize) -> Vec<N::Value> {
-    let mut all = first.to_vec();
+/// y' = a g and y'' = b y, where `rule` is (g, a, b).
+fn cyclic<N: Numbers>(numbers: &mut N, x: &N::Value, y: N::Value, rule: (Function, i64, i64), order: usize) -> List<N> {
+    let slope = numbers.apply(rule.0, x);
+    let mut all = vec![y, numbers.scaled(&slope, Rat::new(rule.1, 1))];
     for k in 2..=order {
-        all.push(numbers.scaled(&all[k - 2], Rat::new(sign, (k * (k - 1)) as i64)));
+        all.push(numbers.scaled(&all[k - 2], Rat::new(rule.2, (k * (k - 1)) as i64)));
     }
     all
 }
 
 /// y' = 1 + sign y^2.
-fn tangent<N: Numbers>(numbers: &mut N, value: N::Value, sign: i64, order: usize) -> Vec<N::Value> {
+fn tangent<N: Numbers>(numbers: &mut N, value: N::Value, sign: i64, order: usize) -> List<N> {
     let mut all = vec![value];
     for k in 0..order {
         let mut sum = numbers.number(Rat::new(if k == 0 { sign } else { 0 }, 1));
         for i in 0..=k {
             let part = if 2 * i == k { numbers.power(&all[i], 2) } else { numbers.times(&all[i], &all[k - i]) };
-            sum = numbers.plus(&sum, &part);
+            sum = numbers.plus(sum, &part);
         }
         all.push(numbers.scaled(&sum, Rat::new(sign, k as i64 + 1)));
     }
@@ -197,11 +175,10 @@ fn tangent<N: Numbers>(numbers: &mut N, value: N::Value, sign: i64, order: usize
 
 /// The derivative g is q^p, with q = 1 + s x^2: p = -1 and s = 1 for arctan, and p = -1/2 and s = -1 for arcsin.
 /// From q g' = p q' g, its coefficients obey k q g_k = s (2 (p - k + 1) x g_(k-1) + (2p - k + 2) g_(k-2)).
-fn arc<N: Numbers>(numbers: &mut N, function: Function, x: &N::Value, value: N::Value, order: usize) -> Vec<N::Value> {
+fn arc<N: Numbers>(numbers: &mut N, function: Function, x: &N::Value, value: N::Value, order: usize) -> List<N> {
     let (twice_p, s) = if function == Arctan { (-2, 1) } else { (-1, -1) };
-    let (one, square) = (numbers.number(Rat::ONE), numbers.power(x, 2));
-    let square = numbers.scaled(&square, Rat::new(s, 1));
-    let q = numbers.plus(&one, &square);
+    let square = numbers.power(x, 2);
+    let q = numbers.linear([(Rat::new(s, 1), &square)], Rat::ONE);
     let inverse = numbers.apply(Recip, &q);
     let mut last = if function == Arctan { inverse.clone() } else { numbers.apply(Root(2), &inverse) };
     let mut before = numbers.number(Rat::ZERO);
@@ -209,37 +186,28 @@ fn arc<N: Numbers>(numbers: &mut N, function: Function, x: &N::Value, value: N::
     for k in 1..=order as i64 {
         all.push(numbers.scaled(&last, Rat::new(1, k)));
         let near = numbers.times(x, &last);
-        let near = numbers.scaled(&near, Rat::new(s * (twice_p - 2 * k + 2), k));
-        let far = numbers.scaled(&before, Rat::new(s * (twice_p - k + 2), k));
-        let sum = numbers.plus(&near, &far);
+        let factors = [twice_p - 2 * k + 2, twice_p - k + 2].map(|top| Rat::new(s * top, k));
+        let sum = numbers.linear(factors.into_iter().zip([&near, &before]), Rat::ZERO);
         before = std::mem::replace(&mut last, numbers.times(&sum, &inverse));
     }
     all
 }
 
 /// The k-th coefficient of x^p is (p choose k) x^(p - k). The logarithm's are the limit for p = 0, over p.
-fn binomial<N: Numbers>(numbers: &mut N, f: Function, x: &N::Value, value: N::Value, order: usize) -> Vec<N::Value> {
-    let (p, slope) = match f {
-        Power(n) => (Rat::new(n, 1), None),
-        Root(n) => {
-            let below = numbers.power(&value, n - 1);
-            (Rat::new(1, n), Some(numbers.apply(Recip, &below)))
-        }
-        Recip => (Rat::MINUS_ONE, None),
-        _ => (Rat::ZERO, None),
+fn binomial<N: Numbers>(numbers: &mut N, f: Function, x: &N::Value, value: N::Value, order: usize) -> List<N> {
+    let (p, base) = match f {
+        Power(n) => (Rat::new(n, 1), numbers.number(Rat::ONE)),
+        Root(n) => (Rat::new(1, n), numbers.power(&value, n - 1)),
+        Recip => (Rat::MINUS_ONE, numbers.power(x, 2)),
+        _ => (Rat::ZERO, x.clone()),
     };
     let inverse = if matches!(f, Power(_)) { x.clone() } else { numbers.apply(Recip, x) };
+    let slope = numbers.apply(Recip, &base);
     let mut factor = if f == Log { Rat::ONE } else { p.clone() };
     let mut all = vec![value];
     for k in 1..=order as u32 {
-        let power = match (f, &slope) {
-            (Power(n), _) => numbers.power(x, n.saturating_sub(k)),
-            (_, Some(slope)) => {
-                let rest = numbers.power(&inverse, k - 1);
-                numbers.times(slope, &rest)
-            }
-            _ => numbers.power(&inverse, k + u32::from(f == Recip)),
-        };
+        let power = numbers.power(&inverse, if let Power(n) = f { n.saturating_sub(k) } else { k - 1 });
+        let power = numbers.times(&power, &slope);
         all.push(numbers.scaled(&power, factor.clone()));
         factor = &factor * &(&(&p - &Rat::new(k, 1)) / &Rat::new(k + 1, 1));
     }

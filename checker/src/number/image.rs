@@ -1,5 +1,6 @@
 //! Enclosures of the elementary functions, from their power series.
 
+use std::f64::consts;
 use std::sync::LazyLock;
 
 use num_bigint::BigInt;
@@ -10,46 +11,30 @@ use super::interval::Interval;
 /// The constants are computed in fixed point with this many binary places.
 const PLACES: i64 = 4200;
 
-/// A constant in fixed point, less than 2^16 units from the truth, and its enclosure in `f64`.
-struct Constant(BigInt, Interval);
+/// In fixed point, and less than 2^16 units from the truth.
+static PI: LazyLock<BigInt> = LazyLock::new(|| 16 * arc(5, -1) - 4 * arc(239, -1));
+static LOG_TWO: LazyLock<BigInt> = LazyLock::new(|| 2 * arc(3, 1));
 
-static PI: LazyLock<Constant> = LazyLock::new(|| Constant::new(16 * arc(5, -1) - 4 * arc(239, -1)));
-static LOG_TWO: LazyLock<Constant> = LazyLock::new(|| Constant::new(2 * arc(3, 1)));
+/// `nearest` is the `f64` next to the constant, which for both lies below it.
+fn constant<F: Float>(fixed: &LazyLock<BigInt>, nearest: f64) -> Interval<F> {
+    let end = |error: i32| F::from_parts(&**fixed + error, -PLACES, error > 0);
+    match F::BITS {
+        53 => Interval::between(nearest, nearest.next_up()),
+        _ => Interval { lo: end(-65536), hi: end(65536) },
+    }
+}
 
 /// arctan(1 / n) for the sign -1, and artanh(1 / n) for 1. Each of under 1400 terms is off by less than 2 units.
 fn arc(n: i32, sign: i32) -> BigInt {
-    let mut power = (BigInt::from(1) << PLACES) / n;
-    let mut sum = BigInt::ZERO;
-    for odd in (1u32..).step_by(2) {
-        if power == BigInt::ZERO {
-            break;
-        }
-        sum += &power / odd;
-        power /= sign * n * n;
-    }
-    sum
-}
-
-impl Constant {
-    fn new(value: BigInt) -> Constant {
-        let coarse = Constant::enclose(&value);
-        Constant(value, coarse)
-    }
-
-    fn enclose<F: Float>(value: &BigInt) -> Interval<F> {
-        Interval { lo: F::from_parts(value - 65536, -PLACES, false), hi: F::from_parts(value + 65536, -PLACES, true) }
-    }
-
-    fn get<F: Float>(&self) -> Interval<F> {
-        if F::BITS == 53 { Interval::between(self.1.lo, self.1.hi) } else { Constant::enclose(&self.0) }
-    }
+    let powers = std::iter::successors(Some((BigInt::from(1) << PLACES) / n), |power| Some(power / (sign * n * n)));
+    powers.take_while(|power| *power != BigInt::ZERO).zip((1u32..).step_by(2)).map(|(power, odd)| power / odd).sum()
 }
 
 /// The sum of the terms that start with `first`, where the k-th is the one before times `z` and the fraction
 /// `ratio(k)`. Each must be at most half the one before, so that the tail is at most twice its first term.
 fn series<F: Float>(first: Interval<F>, z: &Interval<F>, ratio: impl Fn(f64) -> (f64, f64)) -> Interval<F> {
     let size = |x: &Interval<F>| x.lo.magnitude().max(x.hi.magnitude());
-    let negligible = (size(&first) - F::BITS - 2).max(if F::BITS == 53 { -1022 } else { i64::MIN });
+    let negligible = (size(&first) - F::BITS - 2).max(F::of(0.0).magnitude());
     let mut terms = vec![first];
     while size(&terms[terms.len() - 1]) > negligible && terms.len() as i64 <= F::BITS {
         let (top, bottom) = ratio(terms.len() as f64);
@@ -62,7 +47,7 @@ fn series<F: Float>(first: Interval<F>, z: &Interval<F>, ratio: impl Fn(f64) -> 
 
 impl<F: Float> Interval<F> {
     pub fn pi() -> Self {
-        PI.get()
+        constant(&PI, consts::PI)
     }
 
     fn half(&self) -> Self {
@@ -77,15 +62,15 @@ impl<F: Float> Interval<F> {
 
     pub fn exp(&self) -> Self {
         self.rising(Self::at_least(0.0), |x| {
-            let side =
-                Self::between(f64::from(x.lo >= F::of(0.0)), if x.lo > F::of(0.0) { f64::INFINITY } else { 1.0 });
-            let doublings = (x.lo.rounded::<f64>(false) * std::f64::consts::LOG2_E).round().clamp(-1e11, 1e11);
-            let scale = Self::power_of_two(doublings as i64);
+            let side = if x.lo > F::of(0.0) { Self::at_least(1.0) } else { Self::between(0.0, 1.0) };
+            let doublings = (x.lo.rounded::<f64>(false) * consts::LOG2_E).round().clamp(-1e11, 1e11);
+            let scale =
+                |n: i64| Interval { lo: F::from_parts(1.into(), n, false), hi: F::from_parts(1.into(), n, true) };
             if doublings.abs() == 1e11 {
-                return if doublings > 0.0 { &scale * &side } else { side.meet(&(&scale * &side)) };
+                return &scale(doublings as i64 / 2) * &side;
             }
-            let rest = x - &(&Self::of(doublings) * &LOG_TWO.get());
-            (&series(Self::of(1.0), &rest, |k| (1.0, k)) * &scale).meet(&side)
+            let rest = x - &(&Self::of(doublings) * &constant(&LOG_TWO, consts::LN_2));
+            (&series(Self::of(1.0), &rest, |k| (1.0, k)) * &scale(doublings as i64)).meet(&side)
         })
     }
 
@@ -97,7 +82,7 @@ impl<F: Float> Interval<F> {
             let places = mantissa.bits() as i64 - i64::from(scaled(mantissa.bits() as i64).lo < F::of(0.7));
             let ratio = &(&scaled(places) - &Self::of(1.0)) / &(&scaled(places) + &Self::of(1.0));
             let artanh = series(ratio.clone(), &ratio.power(2), |k| (2.0 * k - 1.0, 2.0 * k + 1.0));
-            &(&artanh + &artanh) + &(&Self::of((exponent + places) as f64) * &LOG_TWO.get())
+            &(&artanh + &artanh) + &(&Self::of((exponent + places) as f64) * &constant(&LOG_TWO, consts::LN_2))
         })
     }
 

@@ -1,6 +1,6 @@
 //! Closed intervals, rounded outward. An infinite end is not a member.
 
-use std::cmp::Ordering;
+use std::cmp::Ordering::{self, Equal, Greater, Less};
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use super::float::Float;
@@ -13,12 +13,20 @@ pub struct Interval<F = f64> {
     pub hi: F,
 }
 
-fn least<F: Float>(a: F, b: F) -> F {
-    if a <= b { a } else { b }
+fn least<F: Float>(a: &F, b: &F) -> F {
+    if a <= b { a } else { b }.clone()
 }
 
-fn greatest<F: Float>(a: F, b: F) -> F {
-    if a >= b { a } else { b }
+fn greatest<F: Float>(a: &F, b: &F) -> F {
+    if a >= b { a } else { b }.clone()
+}
+
+/// `base` to a positive power.
+pub fn by_squaring<T: Clone>(base: &T, exponent: u32, mut times: impl FnMut(&T, &T) -> T) -> T {
+    (0..exponent.ilog2()).rev().fold(base.clone(), |power, bit| {
+        let square = times(&power, &power);
+        if exponent >> bit & 1 == 1 { times(&square, base) } else { square }
+    })
 }
 
 impl<F: Float> Interval<F> {
@@ -46,10 +54,6 @@ impl<F: Float> Interval<F> {
         Self::between(lo, f64::INFINITY)
     }
 
-    pub fn power_of_two(exponent: i64) -> Self {
-        Interval { lo: F::from_parts(1.into(), exponent, false), hi: F::from_parts(1.into(), exponent, true) }
-    }
-
     pub fn rounded<G: Float>(&self) -> Interval<G> {
         Interval { lo: self.lo.rounded(false), hi: self.hi.rounded(true) }
     }
@@ -68,27 +72,19 @@ impl<F: Float> Interval<F> {
 
     /// The least and the greatest sign of a member.
     pub fn signs(&self) -> [Ordering; 2] {
-        let zero = F::of(0.0);
-        [self.lo.partial_cmp(&zero).unwrap_or(Ordering::Less), self.hi.partial_cmp(&zero).unwrap_or(Ordering::Greater)]
-    }
-
-    /// Whether it has both negative and positive members.
-    pub fn straddles_zero(&self) -> bool {
-        self.signs() == [Ordering::Less, Ordering::Greater]
+        let sign = |end: &F| end.partial_cmp(&F::of(0.0));
+        [sign(&self.lo).unwrap_or(Less), sign(&self.hi).unwrap_or(Greater)]
     }
 
     pub fn meet(&self, other: &Self) -> Self {
-        Interval { lo: greatest(self.lo.clone(), other.lo.clone()), hi: least(self.hi.clone(), other.hi.clone()) }
+        Interval { lo: greatest(&self.lo, &other.lo), hi: least(&self.hi, &other.hi) }
     }
 
     pub fn hull(&self, other: &Self) -> Self {
         match (self.is_empty(), other.is_empty()) {
             (true, _) => other.clone(),
             (_, true) => self.clone(),
-            _ => Interval {
-                lo: least(self.lo.clone(), other.lo.clone()),
-                hi: greatest(self.hi.clone(), other.hi.clone()),
-            },
+            _ => Interval { lo: least(&self.lo, &other.lo), hi: greatest(&self.hi, &other.hi) },
         }
     }
 
@@ -100,11 +96,9 @@ impl<F: Float> Interval<F> {
     pub fn recip(&self) -> Self {
         let one = F::of(1.0);
         match self.signs() {
-            [Ordering::Greater, _] | [_, Ordering::Less] => {
-                Interval { lo: one.over(&self.hi, false), hi: one.over(&self.lo, true) }
-            }
-            [Ordering::Equal, Ordering::Greater] => Interval { lo: one.over(&self.hi, false), ..Self::entire() },
-            [Ordering::Less, Ordering::Equal] => Interval { hi: one.over(&self.lo, true), ..Self::entire() },
+            [Greater, _] | [_, Less] => Interval { lo: one.over(&self.hi, false), hi: one.over(&self.lo, true) },
+            [Equal, Greater] => Interval { lo: one.over(&self.hi, false), ..Self::entire() },
+            [Less, Equal] => Interval { hi: one.over(&self.lo, true), ..Self::entire() },
             _ => Self::entire(),
         }
     }
@@ -113,13 +107,7 @@ impl<F: Float> Interval<F> {
         let raised = |x: &F, up: bool| {
             let is_negative = *x < F::of(0.0);
             let (size, up) = (if is_negative { x.negated() } else { x.clone() }, up != is_negative);
-            let mut result = size.clone();
-            for bit in (0..exponent.ilog2()).rev() {
-                result = result.times(&result, up);
-                if exponent >> bit & 1 == 1 {
-                    result = result.times(&size, up);
-                }
-            }
+            let result = by_squaring(&size, exponent, |a, b| a.times(b, up));
             if is_negative { result.negated() } else { result }
         };
         let base = match exponent {
@@ -158,67 +146,50 @@ impl<F: Float> Neg for &Interval<F> {
     }
 }
 
-impl<F: Float> Add for &Interval<F> {
-    type Output = Interval<F>;
-    fn add(self, other: Self) -> Interval<F> {
-        Interval { lo: self.lo.plus(&other.lo, false), hi: self.hi.plus(&other.hi, true) }
-    }
-}
-
-impl<F: Float> Sub for &Interval<F> {
-    type Output = Interval<F>;
-    fn sub(self, other: Self) -> Interval<F> {
-        self.add(&-other)
-    }
-}
-
-impl<F: Float> Mul for &Interval<F> {
-    type Output = Interval<F>;
-    fn mul(self, other: Self) -> Interval<F> {
-        let (Interval { lo: a, hi: b }, Interval { lo: c, hi: d }) = (self, other);
-        let zero = F::of(0.0);
-        if *a >= zero {
-            let lo = if *c >= zero { a } else { b }.times(c, false);
-            Interval { lo, hi: if *d >= zero { b } else { a }.times(d, true) }
-        } else if *b <= zero {
-            -&(&-self * other)
-        } else {
-            Interval {
-                lo: least(a.times(d, false), b.times(c, false)),
-                hi: greatest(a.times(c, true), b.times(d, true)),
-            }
-        }
+fn product<F: Float>(x: &Interval<F>, y: &Interval<F>) -> Interval<F> {
+    let (Interval { lo: a, hi: b }, Interval { lo: c, hi: d }, zero) = (x, y, &F::of(0.0));
+    if a >= zero {
+        Interval { lo: if c >= zero { a } else { b }.times(c, false), hi: if d >= zero { b } else { a }.times(d, true) }
+    } else if b <= zero {
+        -&product(&-x, y)
+    } else {
+        let lo = least(&a.times(d, false), &b.times(c, false));
+        Interval { lo, hi: greatest(&a.times(c, true), &b.times(d, true)) }
     }
 }
 
 /// Everything, if the divisor may be 0.
-impl<F: Float> Div for &Interval<F> {
-    type Output = Interval<F>;
-    fn div(self, other: Self) -> Interval<F> {
-        let (Interval { lo: a, hi: b }, Interval { lo: c, hi: d }) = (self, other);
-        let zero = F::of(0.0);
-        if *c > zero {
-            Interval {
-                lo: a.over(if *a >= zero { d } else { c }, false),
-                hi: b.over(if *b >= zero { c } else { d }, true),
-            }
-        } else if *d < zero {
-            -&(self / &-other)
-        } else {
-            Interval::entire()
-        }
+fn quotient<F: Float>(x: &Interval<F>, y: &Interval<F>) -> Interval<F> {
+    let (Interval { lo: a, hi: b }, Interval { lo: c, hi: d }, zero) = (x, y, &F::of(0.0));
+    if c > zero {
+        Interval { lo: a.over(if a >= zero { d } else { c }, false), hi: b.over(if b >= zero { c } else { d }, true) }
+    } else if d < zero {
+        -&quotient(x, &-y)
+    } else {
+        Interval::entire()
     }
 }
 
-/// The same operators for `f64` intervals by value.
-macro_rules! by_value {
-    ($($trait:ident $method:ident),*) => {$(
+/// An operator for references, and for `f64` intervals by value.
+macro_rules! operator {
+    ($trait:ident, $method:ident, |$x:ident, $y:ident| $result:expr) => {
+        impl<F: Float> $trait for &Interval<F> {
+            type Output = Interval<F>;
+            fn $method(self, $y: Self) -> Interval<F> {
+                let $x = self;
+                $result
+            }
+        }
+
         impl $trait for Interval {
             type Output = Interval;
             fn $method(self, other: Interval) -> Interval {
                 (&self).$method(&other)
             }
         }
-    )*};
+    };
 }
-by_value!(Add add, Sub sub, Mul mul, Div div);
+operator!(Add, add, |x, y| Interval { lo: x.lo.plus(&y.lo, false), hi: x.hi.plus(&y.hi, true) });
+operator!(Sub, sub, |x, y| x.add(&-y));
+operator!(Mul, mul, |x, y| product(x, y));
+operator!(Div, div, |x, y| quotient(x, y));

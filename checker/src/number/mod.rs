@@ -4,29 +4,27 @@ mod float;
 mod function;
 mod image;
 mod interval;
+mod outward;
 mod rational;
 #[cfg(test)]
 mod tests;
 
 pub use float::{Big, Float};
-pub use function::{Function, Numbers, Outward};
-pub use interval::Interval;
+pub use function::{Function, Numbers};
+pub use interval::{Interval, by_squaring};
+pub use outward::{Jet, Jets, Outward};
 pub use rational::Rat;
 
-/// Evaluates an expression with `$float` as the type of the stated precision.
-macro_rules! with_precision {
-    ($bits:expr, $float:ident => $body:expr) => {
-        with_precision!($bits, $float, $body, 53: f64, 128: crate::number::Big<128>, 512: crate::number::Big<512>,
-            4096: crate::number::Big<4096>)
-    };
-    ($bits:expr, $float:ident, $body:expr, $($known:literal: $type:ty),*) => {
+/// Calls a function that is generic in its `Float`, with that of the stated precision.
+macro_rules! at_precision {
+    ($bits:expr, $function:ident $arguments:tt) => {
         match $bits {
-            $($known => {
-                type $float = $type;
-                $body
-            })*
+            53 => $function::<f64> $arguments,
+            128 => $function::<crate::number::Big<128>> $arguments,
+            512 => $function::<crate::number::Big<512>> $arguments,
+            4096 => $function::<crate::number::Big<4096>> $arguments,
             other => Err(format!("{other} is not one of the precisions 53, 128, 512 and 4096")),
         }
     };
 }
-pub(crate) use with_precision;
+pub(crate) use at_precision;

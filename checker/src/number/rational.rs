@@ -7,7 +7,7 @@ use std::rc::Rc;
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_rational::BigRational;
-use num_traits::{Pow, Signed, ToPrimitive};
+use num_traits::{Signed, ToPrimitive};
 
 /// In lowest terms with a positive denominator, and `Small` whenever both parts fit.
 #[derive(Clone, PartialEq, Eq, Hash, Debug)]
@@ -24,18 +24,11 @@ impl Rat {
 
     /// The denominator must be positive.
     pub fn new(top: impl Into<i128>, bottom: impl Into<i128>) -> Rat {
-        let (top, bottom) = (top.into(), bottom.into());
-        match (i64::try_from(top), i64::try_from(bottom)) {
-            (Ok(top), Ok(1)) if top != i64::MIN => Rat::Small(top, 1),
-            (Ok(top), Ok(bottom)) if top != i64::MIN => {
-                let common = top.gcd(&bottom);
-                Rat::Small(top / common, bottom / common)
-            }
-            _ => {
-                let common = top.gcd(&bottom);
-                Rat::reduced((top / common).into(), (bottom / common).into())
-            }
-        }
+        let (top, bottom): (i128, i128) = (top.into(), bottom.into());
+        let common = if bottom == 1 { 1 } else { top.gcd(&bottom) };
+        let (top, bottom) = if common == 1 { (top, bottom) } else { (top / common, bottom / common) };
+        let fits = top.abs().max(bottom) <= i64::MAX.into();
+        if fits { Rat::Small(top as i64, bottom as i64) } else { Rat::Large(Rc::new((top.into(), bottom.into()))) }
     }
 
     pub fn whole(value: impl Into<BigInt>) -> Rat {
@@ -56,11 +49,6 @@ impl Rat {
         }
     }
 
-    fn ratio(&self) -> BigRational {
-        let (top, bottom) = self.parts();
-        BigRational::new_raw(top, bottom)
-    }
-
     pub fn sign(&self) -> Ordering {
         match self {
             Rat::Small(top, _) => top.cmp(&0),
@@ -69,7 +57,7 @@ impl Rat {
     }
 
     pub fn is_zero(&self) -> bool {
-        self.sign().is_eq()
+        *self == Rat::ZERO
     }
 
     pub fn is_negative(&self) -> bool {
@@ -77,14 +65,7 @@ impl Rat {
     }
 
     pub fn is_whole(&self) -> bool {
-        match self {
-            Rat::Small(_, bottom) => *bottom == 1,
-            Rat::Large(parts) => parts.1.bits() == 1,
-        }
-    }
-
-    pub fn to_i64(&self) -> Option<i64> {
-        if let Rat::Small(top, 1) = self { Some(*top) } else { None }
+        self.floor() == *self
     }
 
     /// The length of the longer part.
@@ -121,7 +102,7 @@ impl Rat {
 
     pub fn pow(&self, exponent: u32) -> Rat {
         let (top, bottom) = self.parts();
-        Rat::reduced(Pow::pow(top, exponent), Pow::pow(bottom, exponent))
+        if exponent == 1 { self.clone() } else { Rat::reduced(top.pow(exponent), bottom.pow(exponent)) }
     }
 
     /// The root, if it is rational and the number is not negative.
@@ -150,7 +131,8 @@ macro_rules! operator {
                     let [$a, $b, $c, $d] = [a, b, c, d].map(|&part| i128::from(part));
                     return Rat::new($top, $b * $d);
                 }
-                let (top, bottom) = self.ratio().$method(other.ratio()).into_raw();
+                let [a, b] = [self.parts(), other.parts()].map(|(top, bottom)| BigRational::new_raw(top, bottom));
+                let (top, bottom) = a.$method(b).into_raw();
                 Rat::reduced(top, bottom)
             }
         }
@@ -170,26 +152,13 @@ impl Div for &Rat {
 impl Neg for &Rat {
     type Output = Rat;
     fn neg(self) -> Rat {
-        match self {
-            Rat::Small(top, bottom) => Rat::Small(-top, *bottom),
-            Rat::Large(parts) => Rat::reduced(-&parts.0, parts.1.clone()),
-        }
-    }
-}
-
-impl Default for Rat {
-    fn default() -> Rat {
-        Rat::ZERO
+        &Rat::ZERO - self
     }
 }
 
 impl Ord for Rat {
     fn cmp(&self, other: &Rat) -> Ordering {
-        if let (Rat::Small(a, b), Rat::Small(c, d)) = (self, other) {
-            return (i128::from(*a) * i128::from(*d)).cmp(&(i128::from(*c) * i128::from(*b)));
-        }
-        let ((a, b), (c, d)) = (self.parts(), other.parts());
-        (a * d).cmp(&(c * b))
+        (self - other).sign()
     }
 }
 

@@ -1,7 +1,5 @@
 //! The enclosures against the standard library, published digits, identities, and each other.
 
-use std::marker::PhantomData;
-
 use super::Function::*;
 use super::{Big, Float, Function, Interval, Outward, Rat};
 
@@ -136,9 +134,9 @@ fn high_precision_keeps_identities_and_digits() {
 #[test]
 fn taylor_polynomials_approximate_to_their_order() {
     type Fine = Interval<Big<512>>;
-    let (x, h) = (Fine::around(&Rat::new(3, 8)), Fine::power_of_two(-30));
+    let (x, h) = (Fine::around(&Rat::new(3, 8)), Fine::of(0.5).power(30));
     for (function, _) in FUNCTIONS {
-        let coefficients = function.taylor(&mut Outward(PhantomData), &x, 9);
+        let coefficients = function.taylor(&mut Outward::default(), &x, 9);
         let polynomial = coefficients.iter().rev().fold(Fine::of(0.0), |sum, c| &(&sum * &h) + c);
         let error = (&polynomial - &function.image(&(&x + &h))).abs();
         assert!(error.hi.magnitude() < -280, "{function:?}");

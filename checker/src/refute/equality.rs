@@ -12,26 +12,21 @@ use crate::words::Words;
 /// An `ite` equals the term that the hypotheses select in it, but they deny that.
 pub fn branch(hypotheses: &Hypotheses, words: &mut Words<'_>, terms: &Terms) -> Result<()> {
     let (choice, leaf) = (words.term(terms)?, words.term(terms)?);
-    let mut selected = choice;
-    while selected != leaf {
-        let node = &terms[selected];
-        let condition = (node.kind == Kind::Ite).then(|| hypotheses.truth(node.args[0])).flatten();
-        let side = if condition.ok_or("the hypotheses do not select that term")? { 1 } else { 2 };
-        selected = node.args[side].negated_if(selected.is_negated());
-    }
-    ensure!(hypotheses.deny(terms, choice, leaf), "the hypotheses allow the two terms to be equal");
+    let mut path = std::iter::successors(Some(choice), |&term| hypotheses.select(terms, term));
+    ensure!(path.any(|term| term == leaf), "the hypotheses do not select that term");
+    ensure!(hypotheses.state(terms, choice, leaf, false), "the hypotheses allow the two terms to be equal");
     Ok(())
 }
 
 /// Two applications of one function: the hypotheses say that their arguments are equal, but that they are not.
 pub fn function(hypotheses: &Hypotheses, words: &mut Words<'_>, terms: &Terms) -> Result<()> {
     let (a, b) = (words.term(terms)?, words.term(terms)?);
-    let (first, second) = (terms[a].clone(), terms[b].clone());
-    let is_application = matches!(first.kind, Kind::Call(..) | Kind::Apply(_) | Kind::Floor | Kind::Quotient);
-    let is_alike = first.kind == second.kind && first.args.len() == second.args.len();
-    ensure!(is_application && is_alike && !a.is_negated() && !b.is_negated(), "expected applications of one function");
-    let are_equal = first.args.iter().zip(&second.args).all(|(&x, &y)| hypotheses.affirm(terms, x, y));
-    ensure!(are_equal && hypotheses.deny(terms, a, b), "the hypotheses allow the function to be one");
+    let (first, second) = (&terms[a], &terms[b]);
+    let alike = (first.kind, &first.numbers, first.args.len()) == (second.kind, &second.numbers, second.args.len());
+    let have_sorts = first.args.iter().zip(&second.args).all(|(&x, &y)| terms.sort(x) == terms.sort(y));
+    ensure!(alike && have_sorts && a.is_negated() == b.is_negated(), "expected applications of one function");
+    let are_equal = first.args.iter().zip(&second.args).all(|(&x, &y)| hypotheses.state(terms, x, y, true));
+    ensure!(are_equal && hypotheses.state(terms, a, b, false), "the hypotheses allow the function to be one");
     Ok(())
 }
 
@@ -67,54 +62,40 @@ pub fn monotone(hypotheses: &Hypotheses, words: &mut Words<'_>, terms: &mut Term
     Ok(())
 }
 
-/// Classes of equal terms, in which a formula and its negation are different members.
-#[derive(Default)]
-struct Classes(TermMap<Term>);
+/// The least member of a term's class. A formula and its negation are different members.
+fn find(classes: &TermMap<Term>, term: Term) -> Term {
+    std::iter::successors(Some(term), |member| classes.get(member).copied()).last().unwrap_or(term)
+}
 
-impl Classes {
-    fn find(&mut self, term: Term) -> Term {
-        let mut root = term;
-        while let Some(&parent) = self.0.get(&root) {
-            root = parent;
-        }
-        if root != term {
-            self.0.insert(term, root);
-        }
-        root
-    }
-
-    /// Says whether the two were apart.
-    fn join(&mut self, a: Term, b: Term) -> bool {
-        let (a, b) = (self.find(a), self.find(b));
-        a != b && self.0.insert(a.max(b), a.min(b)).is_none()
-    }
+/// Says whether the two were apart.
+fn join(classes: &mut TermMap<Term>, a: Term, b: Term) -> bool {
+    let (a, b) = (find(classes, a), find(classes, b));
+    a != b && classes.insert(a.max(b), a.min(b)).is_none()
 }
 
 /// The congruence closure of the hypotheses makes a false formula true.
 pub fn congruence(hypotheses: &Hypotheses, terms: &Terms) -> Result<()> {
-    let mut classes = Classes::default();
+    let classes = &mut TermMap::default();
     for &hypothesis in &hypotheses.all {
-        classes.join(hypothesis, Term::TRUE);
-        classes.join(!hypothesis, Term::FALSE);
+        join(classes, hypothesis, Term::TRUE);
+        join(classes, !hypothesis, Term::FALSE);
     }
-    let parts = terms.below(hypotheses.all.iter().copied());
+    let mut parts = terms.below(&hypotheses.all, |_| true);
+    parts.retain(|&term| !terms[term].args.is_empty() && matches!(terms[term].kind, Kind::Same | Kind::Call(..)));
     let mut has_changed = true;
-    while std::mem::take(&mut has_changed) && classes.find(Term::TRUE) != classes.find(Term::FALSE) {
+    while std::mem::take(&mut has_changed) && find(classes, Term::FALSE) != Term::TRUE {
         let mut signatures = FxHashMap::default();
         for &term in &parts {
             let node = &terms[term];
-            if node.args.is_empty() || !matches!(node.kind, Kind::Same | Kind::Call(..)) {
-                continue;
-            }
-            let mut args: Vec<Term> = node.args.iter().map(|&arg| classes.find(arg)).collect();
+            let mut args: Vec<Term> = node.args.iter().map(|&arg| find(classes, arg)).collect();
             if node.kind == Kind::Same {
                 args.sort_unstable();
-                has_changed |= args[0] == args[1] && classes.join(term, Term::TRUE);
-                has_changed |= classes.find(term) == Term::TRUE && classes.join(args[0], args[1]);
+                has_changed |= args[0] == args[1] && join(classes, term, Term::TRUE);
+                has_changed |= find(classes, term) == Term::TRUE && join(classes, args[0], args[1]);
             }
-            has_changed |= classes.join(term, *signatures.entry((node.kind, args)).or_insert(term));
+            has_changed |= join(classes, term, *signatures.entry((node.kind, args)).or_insert(term));
         }
     }
-    ensure!(classes.find(Term::TRUE) == classes.find(Term::FALSE), "the hypotheses have no conflict");
+    ensure!(find(classes, Term::FALSE) == Term::TRUE, "the hypotheses have no conflict");
     Ok(())
 }

@@ -4,8 +4,7 @@ use std::cmp::Ordering::{self, Equal, Greater, Less};
 
 use crate::limits::{Result, ensure};
 use crate::number::Rat;
-use crate::script::Sort;
-use crate::term::{Kind, Linear, Relation, Term, Terms};
+use crate::term::{Kind, Linear, Node, Relation, Sort, Term, Terms};
 use crate::words::Words;
 
 pub struct Hypotheses {
@@ -16,7 +15,6 @@ pub struct Hypotheses {
 
 /// A comparison as `side relation number`, or for a strict one `side < number` or `side > number`.
 /// A strict `Equals` says that the two differ.
-#[derive(Clone)]
 pub struct Bound {
     pub side: Term,
     pub relation: Relation,
@@ -30,31 +28,27 @@ impl Bound {
         let node = &terms[literal];
         let Kind::Compare(relation) = node.kind else { return None };
         let (side, is_strict) = (node.args[0], literal.is_negated());
-        let bound =
-            Bound { side, relation: relation.flipped_if(is_strict), is_strict, number: node.numbers[0].clone() };
-        let number = match (bound.relation, is_strict) {
-            _ if !terms.is_whole(side) => return Some(bound),
-            (Relation::Equals, _) => return Some(bound),
-            (Relation::AtMost, false) => bound.number.floor(),
-            (Relation::AtMost, true) => &bound.number.ceil() - &Rat::ONE,
-            (Relation::AtLeast, false) => bound.number.ceil(),
-            (Relation::AtLeast, true) => &bound.number.floor() + &Rat::ONE,
-        };
-        Some(Bound { number, is_strict: false, ..bound })
+        let (relation, number) = (relation.flipped_if(is_strict), &node.numbers[0]);
+        if relation == Relation::Equals || !terms.is_whole(side) {
+            return Some(Bound { side, relation, is_strict, number: number.clone() });
+        }
+        let sign = if relation == Relation::AtMost { Rat::ONE } else { Rat::MINUS_ONE };
+        let most = if is_strict { &(number * &sign).ceil() - &Rat::ONE } else { (number * &sign).floor() };
+        Some(Bound { side, relation, is_strict: false, number: &most * &sign })
     }
 
     /// Whether it allows the side to compare like this with the number.
     pub fn accepts(&self, order: Ordering) -> bool {
-        match (self.relation, self.is_strict) {
-            (Relation::Equals, true) => order.is_ne(),
-            (relation, is_strict) => relation.accepts(order) && !(is_strict && order.is_eq()),
-        }
+        if order.is_eq() { !self.is_strict } else { self.relation.accepts(order) || self.is_disequality() }
+    }
+
+    pub fn is_disequality(&self) -> bool {
+        self.relation == Relation::Equals && self.is_strict
     }
 
     /// Whether it fails for every difference of side and number between these two signs.
     pub fn excludes(&self, [least, greatest]: [Ordering; 2]) -> bool {
-        let has_zero = least.is_le() && greatest.is_ge();
-        !(self.accepts(least) || self.accepts(greatest) || (has_zero && self.accepts(Equal)))
+        ![least, Equal.max(least).min(greatest), greatest].into_iter().any(|order| self.accepts(order))
     }
 }
 
@@ -72,6 +66,12 @@ impl Hypotheses {
 
     pub fn truth(&self, formula: Term) -> Option<bool> {
         [true, false].into_iter().find(|&value| self.has(formula.negated_if(!value)))
+    }
+
+    /// The branch of an `ite` that they select.
+    pub fn select(&self, terms: &Terms, term: Term) -> Option<Term> {
+        let args = Some(&terms[term].args).filter(|_| terms[term].kind == Kind::Ite)?;
+        Some(args[if self.truth(args[0])? { 1 } else { 2 }].negated_if(term.is_negated()))
     }
 
     /// Reads a comparison that must be one of the hypotheses.
@@ -92,42 +92,27 @@ impl Hypotheses {
         for bound in self.all.iter().filter_map(|&literal| Bound::of(terms, literal)) {
             let mut form = Linear::of(terms, [(bound.side, Rat::ONE), (Term::ONE, -&bound.number)]);
             let is_reversed = form.make_primitive(false).is_negative();
-            if form.items != difference.items {
-                continue;
-            }
             // The primitive form of the hypothesis is that of the difference plus `gap`.
-            let gap = (&form.constant - &difference.constant).sign();
+            let gap = form.constant.cmp(&difference.constant);
             for (place, sign) in [Less, Equal, Greater].into_iter().enumerate() {
                 let sign = if is_flipped { sign.reverse() } else { sign };
-                let signs = if sign == gap.reverse() && sign != Equal { [Less, Greater] } else { [sign.then(gap); 2] };
-                allowed[place] &=
-                    !bound.excludes(if is_reversed { [signs[1].reverse(), signs[0].reverse()] } else { signs });
+                let decides = form.items == difference.items && (sign == Equal || sign != gap.reverse());
+                let order = if is_reversed { sign.then(gap).reverse() } else { sign.then(gap) };
+                allowed[place] &= !decides || bound.accepts(order);
             }
         }
         allowed
     }
 
-    fn has_same(&self, terms: &Terms, a: Term, b: Term, is_negated: bool) -> bool {
-        let is_about = |literal: Term| terms[literal].args == [a, b] || terms[literal].args == [b, a];
-        self.all.iter().any(|&h| terms[h].kind == Kind::Same && h.is_negated() == is_negated && is_about(h))
-    }
-
-    /// Whether they say that two terms of one sort are equal.
-    pub fn affirm(&self, terms: &Terms, a: Term, b: Term) -> bool {
+    /// Whether they say that two terms of one sort are equal, or with `equal` false, that they differ.
+    pub fn state(&self, terms: &Terms, a: Term, b: Term, equal: bool) -> bool {
+        let is_about = |node: &Node| node.kind == Kind::Same && (node.args == [a, b] || node.args == [b, a]);
         match terms.sort(a) {
-            _ if a == b => true,
-            Sort::Bool => self.truth(a).is_some() && self.truth(a) == self.truth(b),
-            Sort::Declared(_) => self.has_same(terms, a, b, false),
-            Sort::Real | Sort::Int => matches!(self.signs(terms, a, b), [false, _, false]),
-        }
-    }
-
-    /// Whether they say that two terms of one sort differ.
-    pub fn deny(&self, terms: &Terms, a: Term, b: Term) -> bool {
-        match terms.sort(a) {
-            Sort::Bool => self.affirm(terms, a, !b),
-            Sort::Declared(_) => self.has_same(terms, a, b, true),
-            Sort::Real | Sort::Int => !self.signs(terms, a, b)[1],
+            _ if a == b => equal,
+            Sort::Bool => self.truth(a).is_some() && self.truth(a) == self.truth(b.negated_if(!equal)),
+            Sort::Declared(_) => self.all.iter().any(|&h| h.is_negated() != equal && is_about(&terms[h])),
+            _ if equal => matches!(self.signs(terms, a, b), [false, _, false]),
+            _ => !self.signs(terms, a, b)[1],
         }
     }
 }

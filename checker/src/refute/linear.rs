@@ -1,14 +1,14 @@
 //! The rules that add up hypotheses, or products of them, to a false comparison of numbers.
 
 use super::hypotheses::{Bound, Hypotheses};
-use crate::limits::{Result, ensure};
+use crate::limits::{ALGEBRA_BUDGET, Result, ensure};
 use crate::number::{Function, Numbers, Rat};
-use crate::term::{Algebra, Kind, Linear, Poly, Relation, Term, TermMap, TermSet, Terms};
+use crate::term::{Algebra, Kind, Linear, Poly, Relation, Sort, Term, TermSet, Terms};
 use crate::words::Words;
 
 /// The sign s for which the hypothesis says that s (side - number) is at least 0, or is 0.
 fn orientation(bound: &Bound) -> Result<Rat> {
-    ensure!(bound.relation != Relation::Equals || !bound.is_strict, "a disequality cannot be added");
+    ensure!(!bound.is_disequality(), "a disequality cannot be added");
     Ok(if bound.relation == Relation::AtMost { Rat::MINUS_ONE } else { Rat::ONE })
 }
 
@@ -38,80 +38,35 @@ pub fn farkas(hypotheses: &Hypotheses, words: &mut Words<'_>, terms: &Terms) -> 
 }
 
 /// The products and powers to multiply out, then `:` and addends. An addend is `+`, a multiplier, and factors: a
-/// hypothesis, or `square` and a term. With an equation among them, the multiplier may be negative, and `times` and a
-/// term is a factor too.
+/// hypothesis, or `square` and a term. Only with an equation among these may the multiplier be negative.
 pub fn products(hypotheses: &Hypotheses, words: &mut Words<'_>, terms: &mut Terms) -> Result<()> {
-    let mut expander = Expander { algebra: Algebra::new(terms), opened: TermSet::default(), done: TermMap::default() };
-    while !words.takes(":") {
-        expander.opened.insert(words.term(&expander.algebra.terms)?);
-    }
+    let opened = std::iter::from_fn(|| (!words.takes(":")).then(|| words.term(terms))).collect::<Result<TermSet>>()?;
+    let is_product = |&term: &Term| matches!(terms[term].kind, Kind::Product | Kind::Apply(Function::Power(_)));
+    ensure!(opened.iter().all(is_product), "only products and powers can be multiplied out");
+    let (mut algebra, opens) = (Algebra::new(terms, ALGEBRA_BUDGET), |term| opened.contains(&term));
     let (mut sum, mut is_strict) = (Poly::default(), false);
     while words.takes("+") {
         let multiplier = words.number()?;
-        let mut sign = if multiplier.is_negative() { Sign::Any } else { Sign::Positive };
-        ensure!(!multiplier.is_zero(), "a multiplier is 0");
-        let mut addend = Poly::constant(multiplier);
+        let (mut is_positive, mut is_zero) = (multiplier.sign().is_gt(), false);
+        let mut addend = Poly::constant(multiplier.clone());
         while !words.is_empty() && !words.clone().takes("+") {
-            let (factor, its_sign) = expander.factor(hypotheses, words)?;
-            addend = expander.algebra.times(&addend, &factor);
-            sign = sign.max(its_sign);
-        }
-        ensure!(sign != Sign::Any, "an addend may be negative");
-        is_strict |= sign == Sign::Positive;
-        sum = expander.algebra.plus(&sum, &addend);
-    }
-    ensure!(!expander.algebra.has_failed(), "the polynomials are past the limits");
-    contradicts(sum.as_constant(), is_strict)
-}
-
-/// Of a product, it is the greatest of those of the factors.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Sign {
-    Positive,
-    NotNegative,
-    Any,
-    Zero,
-}
-
-struct Expander<'t> {
-    algebra: Algebra<'t>,
-    opened: TermSet,
-    done: TermMap<Poly>,
-}
-
-impl Expander<'_> {
-    fn factor(&mut self, hypotheses: &Hypotheses, words: &mut Words<'_>) -> Result<(Poly, Sign)> {
-        let is_square = words.takes("square");
-        if is_square || words.takes("times") {
-            let base = self.expand(words.term_of(&self.algebra.terms, crate::script::Sort::Real)?);
-            return Ok(if is_square {
-                (self.algebra.times(&base, &base), Sign::NotNegative)
+            let factor = if words.takes("square") {
+                let base = algebra.expand(words.term_of(algebra.terms, Sort::Real)?, &opens);
+                is_positive = false;
+                algebra.times(&base, &base)
             } else {
-                (base, Sign::Any)
-            });
-        }
-        let bound = hypotheses.read(words, &self.algebra.terms)?;
-        let (side, scale) = (self.expand(bound.side), orientation(&bound)?);
-        let sign = match (bound.relation, bound.is_strict) {
-            (Relation::Equals, _) => Sign::Zero,
-            (_, true) => Sign::Positive,
-            (_, false) => Sign::NotNegative,
-        };
-        Ok((self.algebra.combine(Kind::Sum, &[side], &[scale.clone(), -&(&scale * &bound.number)]), sign))
-    }
-
-    fn expand(&mut self, term: Term) -> Poly {
-        if !self.done.contains_key(&term) {
-            let node = self.algebra.terms[term].clone();
-            let can_open = matches!(node.kind, Kind::Product | Kind::Apply(Function::Power(_)));
-            let poly = if node.kind == Kind::Sum || (can_open && self.opened.contains(&term)) {
-                let args: Vec<Poly> = node.args.iter().map(|&arg| self.expand(arg)).collect();
-                self.algebra.combine(node.kind, &args, &node.numbers)
-            } else {
-                Poly::kernel(term, Rat::ONE)
+                let bound = hypotheses.read(words, algebra.terms)?;
+                let (side, sign) = (algebra.expand(bound.side, &opens), orientation(&bound)?);
+                is_positive &= bound.is_strict;
+                is_zero |= bound.relation == Relation::Equals;
+                algebra.linear([(sign.clone(), &side)], -&(&sign * &bound.number))
             };
-            self.done.insert(term, poly);
+            addend = algebra.times(&addend, &factor);
         }
-        self.done[&term].clone()
+        ensure!(is_zero || !multiplier.is_negative(), "an addend may be negative");
+        is_strict |= is_positive;
+        sum = algebra.plus(sum, &addend);
     }
+    ensure!(!algebra.has_failed(), "the polynomials are past the limits");
+    contradicts(sum.as_constant(), is_strict)
 }

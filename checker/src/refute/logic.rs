@@ -16,21 +16,15 @@ pub fn gate(hypotheses: &Hypotheses, terms: &Terms) -> Result<()> {
                 let mut denied = hypotheses.all.iter().map(|&other| !other).chain([Term::FALSE]);
                 denied.any(|other| args.binary_search(&other).is_ok()).then_some(false)
             }
-            (Kind::Iff, &[a, b]) => Some(truth(a)? == truth(b)?),
-            (Kind::Ite, &[c, a, b]) => match truth(c) {
-                Some(condition) => truth(if condition { a } else { b }),
-                None => truth(a).filter(|_| truth(a) == truth(b)),
-            },
+            (Kind::Same, &[a, b]) => Some(truth(a)? == truth(b)?),
+            (Kind::Ite, &[c, a, b]) => {
+                truth(a).filter(|_| truth(a) == truth(b)).or_else(|| truth(if truth(c)? { a } else { b }))
+            }
             (Kind::Compare(Relation::Equals), _) => {
-                let is_half = |other: Term, relation| {
-                    let half = &terms[other];
-                    half.kind == Kind::Compare(relation) && half.args == node.args && half.numbers == node.numbers
-                };
-                let half = |relation| hypotheses.all.iter().find(|&&h| is_half(h, relation)).map(|h| !h.is_negated());
-                match [Relation::AtMost, Relation::AtLeast].map(half) {
-                    [Some(true), Some(true)] => Some(true),
-                    halves => halves.contains(&Some(false)).then_some(false),
-                }
+                let is_alike = |h: &&Term| terms[**h].args == node.args && terms[**h].numbers == node.numbers;
+                let half = |kind| hypotheses.all.iter().filter(is_alike).find(|&&h| terms[h].kind == kind).copied();
+                let halves = [Relation::AtMost, Relation::AtLeast].map(|r| Some(!half(Kind::Compare(r))?.is_negated()));
+                if halves.contains(&Some(false)) { Some(false) } else { halves[0].and(halves[1]) }
             }
             _ => None,
         }
@@ -54,9 +48,7 @@ impl Resolver {
     pub fn resolve(&mut self, clause: &[Term], words: &mut Words<'_>, terms: &Terms) -> Result<()> {
         let now = self.clauses.len() + 1;
         self.falsified_in.resize(2 * terms.count(), 0);
-        for literal in clause.iter().chain([&Term::FALSE]) {
-            self.falsified_in[literal.code()] = now;
-        }
+        clause.iter().chain([&Term::FALSE]).for_each(|literal| self.falsified_in[literal.code()] = now);
         let mut is_refuted = clause.iter().any(|&literal| self.falsified_in[(!literal).code()] == now);
         while !words.is_empty() {
             let number = words.count(self.clauses.len())?;

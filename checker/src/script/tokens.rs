@@ -7,12 +7,11 @@ use crate::number::Rat;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Token<'a> {
-    /// One of `( ) [ ] ,`.
+    /// One of `( ) [ ] ,`, or `"` for a whole string.
     Mark(u8),
     Word(&'a str),
     /// A symbol that was written in bars.
     Quoted(&'a str),
-    Text,
     End,
 }
 
@@ -57,7 +56,7 @@ impl<'a> Tokens<'a> {
                 None => return Ok(Token::End),
                 Some(b';') => _ = self.until(|byte| byte == b'\n' || byte == b'\r'),
                 Some(b'|') => return self.enclosed(b'|').map(Token::Quoted),
-                Some(b'"') => return self.enclosed(b'"').map(|_| Token::Text),
+                Some(b'"') => return self.enclosed(b'"').map(|_| Token::Mark(b'"')),
                 Some(&mark @ (b'(' | b')' | b'[' | b']' | b',')) => {
                     self.at += 1;
                     return Ok(Token::Mark(mark));
@@ -71,9 +70,7 @@ impl<'a> Tokens<'a> {
     pub fn takes(&mut self, token: Token<'_>) -> Result<bool> {
         let mut ahead = self.clone();
         let is_next = ahead.next()? == token;
-        if is_next {
-            *self = ahead;
-        }
+        self.at = if is_next { ahead.at } else { self.at };
         Ok(is_next)
     }
 
@@ -87,6 +84,11 @@ impl<'a> Tokens<'a> {
             Token::Word(name) | Token::Quoted(name) => Ok(name),
             _ => Err("expected a symbol".into()),
         }
+    }
+
+    /// The next symbol, past the rest of its list.
+    pub fn first_of_list(&mut self) -> Result<&'a str> {
+        self.symbol().and_then(|name| self.skip_list().map(|()| name))
     }
 
     /// Moves past the `)` that closes the list at hand.

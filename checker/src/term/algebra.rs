@@ -5,11 +5,11 @@
 
 use std::collections::BTreeMap;
 
-use super::normal::Normalizer;
+use super::evaluate::operate;
 use super::store::{Kind, Term, TermMap, Terms};
-use crate::limits::{ALGEBRA_BUDGET, MAX_EXPONENT, MAX_FOLDED_BITS};
+use crate::limits::{MAX_EXPONENT, MAX_FOLDED_BITS};
 use crate::number::Function::{self, *};
-use crate::number::{Numbers, Rat};
+use crate::number::{Numbers, Rat, by_squaring};
 
 /// The largest multiple of an angle that is taken apart.
 const MAX_MULTIPLE: i64 = 12;
@@ -18,47 +18,37 @@ const MAX_MULTIPLE: i64 = 12;
 /// kernel that is not 0 has a negative one. A sum is a kernel only with a negative exponent.
 type Monomial = Vec<(Term, Rat)>;
 
-#[derive(Clone, Default, PartialEq, Debug)]
+#[derive(Clone, Default)]
 pub struct Poly(BTreeMap<Monomial, Rat>);
 
 impl Poly {
-    pub fn constant(value: Rat) -> Poly {
-        let mut poly = Poly::default();
-        poly.add(Vec::new(), value);
-        poly
+    fn single(monomial: Monomial, factor: Rat) -> Poly {
+        Poly(BTreeMap::from_iter((!factor.is_zero()).then_some((monomial, factor))))
     }
 
-    pub fn kernel(kernel: Term, exponent: Rat) -> Poly {
-        Poly(BTreeMap::from([(vec![(kernel, exponent)], Rat::ONE)]))
+    pub fn constant(value: Rat) -> Poly {
+        Poly::single(Vec::new(), value)
+    }
+
+    fn kernel(kernel: Term, exponent: Rat) -> Poly {
+        Poly::single(vec![(kernel, exponent)], Rat::ONE)
     }
 
     pub fn as_constant(&self) -> Option<Rat> {
-        match self.0.last_key_value() {
-            None => Some(Rat::ZERO),
-            Some((monomial, value)) => monomial.is_empty().then(|| value.clone()),
-        }
+        self.0.last_key_value().map_or(Some(Rat::ZERO), |(monomial, c)| monomial.is_empty().then(|| c.clone()))
     }
 
     fn add(&mut self, monomial: Monomial, factor: Rat) {
         let sum = self.0.remove(&monomial).map_or(factor.clone(), |old| &old + &factor);
-        if !sum.is_zero() {
-            self.0.insert(monomial, sum);
-        }
+        self.0.extend((!sum.is_zero()).then_some((monomial, sum)));
     }
 }
 
 fn merged(a: &Monomial, b: &Monomial) -> Monomial {
     let mut all = [&a[..], b].concat();
-    all.sort_by(|x, y| y.0.cmp(&x.0));
-    all.dedup_by(|later, kept| {
-        let is_same = later.0 == kept.0;
-        if is_same {
-            kept.1 = &kept.1 + &later.1;
-        }
-        is_same
-    });
-    all.retain(|power| !power.1.is_zero());
-    all
+    all.sort_by_key(|power| std::cmp::Reverse(power.0));
+    let joined = |same: &[(Term, Rat)]| (same[0].0, same[1..].iter().fold(same[0].1.clone(), |sum, x| &sum + &x.1));
+    all.chunk_by(|x, y| x.0 == y.0).map(joined).filter(|power| !power.1.is_zero()).collect()
 }
 
 fn inverted(monomial: &Monomial) -> Monomial {
@@ -67,7 +57,7 @@ fn inverted(monomial: &Monomial) -> Monomial {
 
 /// Once the budget is spent, results are arbitrary and `has_failed` says so.
 pub struct Algebra<'t> {
-    pub terms: Normalizer<'t>,
+    pub terms: &'t mut Terms,
     budget: u64,
     done: TermMap<Poly>,
     /// This power of the kernel is that polynomial.
@@ -75,14 +65,8 @@ pub struct Algebra<'t> {
 }
 
 impl<'t> Algebra<'t> {
-    pub fn new(terms: &'t mut Terms) -> Algebra<'t> {
-        let mut terms = Normalizer::new(terms);
-        terms.is_all_inside = true;
-        Algebra { terms, budget: ALGEBRA_BUDGET, done: TermMap::default(), rules: TermMap::default() }
-    }
-
-    pub fn limited_to(self, budget: u64) -> Algebra<'t> {
-        Algebra { budget, ..self }
+    pub fn new(terms: &'t mut Terms, budget: u64) -> Algebra<'t> {
+        Algebra { terms, budget, done: TermMap::default(), rules: TermMap::default() }
     }
 
     pub fn has_failed(&self) -> bool {
@@ -95,36 +79,17 @@ impl<'t> Algebra<'t> {
         self.budget > 0
     }
 
-    /// A term in normal form as a polynomial.
-    pub fn expand(&mut self, term: Term) -> Poly {
-        if let Some(known) = self.done.get(&term) {
-            return known.clone();
+    /// A term as a polynomial, with the operations that `opens` accepts carried out.
+    pub fn expand(&mut self, term: Term, opens: &dyn Fn(Term) -> bool) -> Poly {
+        if !self.done.contains_key(&term) {
+            let node = self.terms[term].clone();
+            let is_operation = matches!(node.kind, Kind::Product | Kind::Apply(_)) && opens(term);
+            let args = node.args.iter().filter(|_| is_operation || node.kind == Kind::Sum);
+            let args: Vec<Poly> = args.map(|&arg| self.expand(arg, opens)).collect();
+            let poly = operate(self, &node, &Vec::from_iter(&args)).unwrap_or_else(|| Poly::kernel(term, Rat::ONE));
+            self.done.insert(term, poly);
         }
-        let node = self.terms[term].clone();
-        let poly = match node.kind {
-            Kind::Sum | Kind::Product | Kind::Apply(_) if self.spend(8) => {
-                let args: Vec<Poly> = node.args.iter().map(|&arg| self.expand(arg)).collect();
-                self.combine(node.kind, &args, &node.numbers)
-            }
-            _ => Poly::kernel(term, Rat::ONE),
-        };
-        self.done.insert(term, poly.clone());
-        poly
-    }
-
-    /// The value of a sum, a product or an application, from those of its arguments.
-    pub fn combine(&mut self, kind: Kind, args: &[Poly], numbers: &[Rat]) -> Poly {
-        match kind {
-            Kind::Apply(function) => self.apply(function, &args[0]),
-            Kind::Product => args.iter().fold(Poly::constant(Rat::ONE), |product, x| self.times(&product, x)),
-            _ => {
-                let mut sum = Poly::constant(numbers[args.len()].clone());
-                for (x, factor) in args.iter().zip(numbers) {
-                    self.scaled(x, factor.clone()).0.into_iter().for_each(|(monomial, c)| sum.add(monomial, c));
-                }
-                sum
-            }
-        }
+        self.done[&term].clone()
     }
 
     pub fn to_term(&mut self, poly: &Poly) -> Term {
@@ -140,22 +105,20 @@ impl<'t> Algebra<'t> {
         let node = self.terms[*kernel].clone();
         if node.kind == Kind::Apply(Exp) {
             let scaled = self.terms.scale(exponent.clone(), node.args[0]);
-            return (self.terms.make(node.kind, vec![scaled], vec![]), 1);
+            return (self.terms.bare(Exp, scaled), 1);
         }
         let base = if exponent.is_negative() { self.terms.apply(Recip, *kernel) } else { *kernel };
-        let size = exponent.abs().to_i64().filter(|&size| size <= MAX_EXPONENT.into());
+        let size = u32::try_from(exponent.abs().parts().0).ok().filter(|&size| size <= MAX_EXPONENT);
         self.spend(if size.is_some() { 1 } else { u64::MAX });
-        (base, size.unwrap_or(1) as u32)
+        (base, size.unwrap_or(1))
     }
 
     /// Multiplies by what is not 0 until no exponent is negative.
-    pub fn cleared(&mut self, poly: &Poly) -> Poly {
+    fn cleared(&mut self, poly: &Poly) -> Poly {
         let mut poly = poly.clone();
         loop {
             let inverses = poly.0.keys().flatten().filter(|power| power.1.is_negative());
-            let Some((kernel, exponent)) = inverses.map(|(kernel, exponent)| (*kernel, -exponent)).max() else {
-                return poly;
-            };
+            let Some((kernel, exponent)) = inverses.map(|power| (power.0, -&power.1)).max() else { return poly };
             poly = self.times(&poly, &Poly::kernel(kernel, exponent));
         }
     }
@@ -163,26 +126,24 @@ impl<'t> Algebra<'t> {
     /// Whether the polynomial is 0 wherever all `equations` are, by division.
     pub fn vanishes(&mut self, poly: &Poly, equations: &[Poly]) -> bool {
         let mut rest = self.cleared(poly);
+        let equations: Vec<Poly> = equations.iter().map(|equation| self.cleared(equation)).collect();
         while let Some((lead, factor)) = rest.0.last_key_value().filter(|_| !self.has_failed()) {
             let divides = |equation: &Poly| {
                 let (other, divisor) = equation.0.last_key_value()?;
                 let quotient = merged(lead, &inverted(other));
                 let is_whole = quotient.iter().all(|power| !power.1.is_negative());
-                is_whole.then(|| Poly(BTreeMap::from([(quotient, -&(factor / divisor))])))
+                is_whole.then(|| Poly::single(quotient, -&(factor / divisor)))
             };
-            let Some((equation, quotient)) = equations.iter().find_map(|e| Some((e, divides(e)?))) else {
-                return false;
-            };
-            let multiple = self.times(equation, &quotient);
-            rest = self.plus(&rest, &multiple);
+            let Some((equation, times)) = equations.iter().find_map(|e| Some((e, divides(e)?))) else { return false };
+            let multiple = self.times(equation, &times);
+            rest = self.plus(multiple, &rest);
         }
         !self.has_failed()
     }
 
     fn inverse(&mut self, x: &Poly) -> Poly {
         if let (Some((monomial, factor)), 1) = (x.0.first_key_value(), x.0.len()) {
-            return self
-                .times(&Poly(BTreeMap::from([(inverted(monomial), Rat::ONE)])), &Poly::constant(factor.recip()));
+            return self.times(&Poly::single(inverted(monomial), Rat::ONE), &Poly::constant(factor.recip()));
         }
         let term = self.to_term(x);
         let (factor, kernel) = self.terms.content(term);
@@ -200,17 +161,16 @@ impl<'t> Algebra<'t> {
         let is_new = !self.rules.contains_key(&kernel);
         match node.kind {
             Kind::Apply(Root(degree)) if is_new => {
-                let radicand = self.expand(node.args[0]);
+                let radicand = self.expand(node.args[0], &|_| true);
                 self.rules.insert(kernel, (Rat::new(degree, 1), radicand));
             }
             Kind::Apply(Cos) if is_new => {
-                let sin = self.terms.make(Kind::Apply(Sin), node.args.clone(), vec![]);
-                let mut rest = Poly::constant(Rat::ONE);
-                rest.add(vec![(sin, Rat::new(2, 1))], Rat::MINUS_ONE);
+                let sin = self.terms.bare(Sin, node.args[0]);
+                let rest = self.linear([(Rat::MINUS_ONE, &Poly::kernel(sin, Rat::new(2, 1)))], Rat::ONE);
                 self.rules.insert(kernel, (Rat::new(2, 1), rest));
             }
             Kind::Apply(Root(_) | Sin | Cos | Log | Arcsin | Arctan) => {}
-            _ => return self.expand(applied),
+            _ => return self.expand(applied, &|_| true),
         }
         self.scaled(&Poly::kernel(kernel, Rat::ONE), factor)
     }
@@ -230,12 +190,12 @@ impl<'t> Algebra<'t> {
     fn exp(&mut self, x: &Poly) -> Poly {
         let mut result = Poly::constant(Rat::ONE);
         for (monomial, factor) in &x.0 {
-            let unit = self.to_term(&Poly(BTreeMap::from([(monomial.clone(), Rat::ONE)])));
+            let unit = self.to_term(&Poly::single(monomial.clone(), Rat::ONE));
             let node = self.terms[unit].clone();
             let power = (node.kind == Kind::Apply(Log)).then(|| self.terms.rational_power(node.args[0], factor));
             let power = match power.flatten() {
-                Some(power) => self.expand(power),
-                None => Poly::kernel(self.terms.make(Kind::Apply(Exp), vec![unit], vec![]), factor.clone()),
+                Some(power) => self.expand(power, &|_| true),
+                None => Poly::kernel(self.terms.bare(Exp, unit), factor.clone()),
             };
             result = self.times(&result, &power);
         }
@@ -253,12 +213,12 @@ impl<'t> Algebra<'t> {
                 Rat::Small(top, bottom) if top.abs().max(bottom) <= MAX_MULTIPLE => top.abs(),
                 _ => 1,
             };
-            let part = Poly(BTreeMap::from([(monomial.clone(), factor / &Rat::new(count, 1))]));
+            let part = Poly::single(monomial.clone(), factor / &Rat::new(count, 1));
             let [s, c] = [Sin, Cos].map(|function| self.opaque(function, &part));
             for _ in 0..count {
                 let [sc, cs, cc, ss] = [(&sin, &c), (&cos, &s), (&cos, &c), (&sin, &s)].map(|(a, b)| self.times(a, b));
-                sin = self.plus(&sc, &cs);
-                cos = self.combine(Kind::Sum, &[cc, ss], &[Rat::ONE, Rat::MINUS_ONE, Rat::ZERO]);
+                sin = self.plus(sc, &cs);
+                cos = self.linear([(Rat::ONE, &cc), (Rat::MINUS_ONE, &ss)], Rat::ZERO);
             }
         }
         [sin, cos]
@@ -272,9 +232,11 @@ impl Numbers for Algebra<'_> {
         Poly::constant(value)
     }
 
-    fn plus(&mut self, a: &Poly, b: &Poly) -> Poly {
-        self.spend((a.0.len() + b.0.len()) as u64 / 4);
-        let mut sum = a.clone();
+    fn pi(&mut self) -> Poly {
+        Poly::kernel(Term::PI, Rat::ONE)
+    }
+
+    fn plus(&mut self, mut sum: Poly, b: &Poly) -> Poly {
         b.0.iter().for_each(|(monomial, factor)| sum.add(monomial.clone(), factor.clone()));
         sum
     }
@@ -295,8 +257,9 @@ impl Numbers for Algebra<'_> {
                 continue;
             };
             self.spend(64);
-            let rest = Poly(BTreeMap::from([(merged(&monomial, &vec![(kernel, -&degree)]), factor)]));
-            self.times(&rest, &value).0.into_iter().for_each(|(monomial, factor)| result.add(monomial, factor));
+            let rest = Poly::single(merged(&monomial, &vec![(kernel, -&degree)]), factor);
+            let reduced = self.times(&rest, &value);
+            result = self.plus(result, &reduced);
         }
         result
     }
@@ -304,19 +267,15 @@ impl Numbers for Algebra<'_> {
     fn apply(&mut self, function: Function, x: &Poly) -> Poly {
         match (function, x.as_constant()) {
             _ if !self.spend(8) => Poly::default(),
-            (Power(exponent), _) => (0..exponent.ilog2()).rev().fold(x.clone(), |power, bit| {
-                let square = self.times(&power, &power);
-                if exponent >> bit & 1 == 1 { self.times(&square, x) } else { square }
-            }),
+            (Power(exponent), _) => by_squaring(x, exponent, |a, b| self.times(a, b)),
             (Recip, _) => self.inverse(x),
             (Root(2), Some(Rat::Small(top @ 1..=65_535, bottom @ ..=65_535))) => self.surd(top, bottom),
             (Exp, _) => self.exp(x),
             (Sin | Cos, _) => self.sin_cos(x)[usize::from(function == Cos)].clone(),
             (Sinh | Cosh, _) => {
                 let opposite = self.scaled(x, Rat::MINUS_ONE);
-                let halves = [Rat::HALF, Rat::new(if function == Sinh { -1 } else { 1 }, 2), Rat::ZERO];
-                let parts = [self.exp(x), self.exp(&opposite)];
-                self.combine(Kind::Sum, &parts, &halves)
+                let (up, down) = (self.exp(x), self.exp(&opposite));
+                self.linear([(Rat::HALF, &up), (Rat::new(if function == Sinh { -1 } else { 1 }, 2), &down)], Rat::ZERO)
             }
             (Tan | Tanh, _) => {
                 let [top, bottom] = if function == Tan { [Sin, Cos] } else { [Sinh, Cosh] }.map(|f| self.apply(f, x));

@@ -2,12 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::store::{Kind, Relation, Term, Terms};
+use super::store::{Kind, Relation, Sort, Term, Terms};
 use crate::number::Rat;
-use crate::script::Sort;
 
 /// A linear combination of terms that are not sums, with no coefficient 0.
-#[derive(Clone, Default, PartialEq, Debug)]
 pub struct Linear {
     /// The terms rise.
     pub items: Vec<(Term, Rat)>,
@@ -17,10 +15,9 @@ pub struct Linear {
 impl Linear {
     /// The sum of `factor * term` over `parts`, with every nested sum opened.
     pub fn of(terms: &Terms, parts: impl IntoIterator<Item = (Term, Rat)>) -> Linear {
-        let add = |pending: &mut BTreeMap<Term, Rat>, term: Term, factor: Rat| {
-            pending.entry(term).and_modify(|sum| *sum = &*sum + &factor).or_insert(factor);
-        };
-        let (mut pending, mut sum) = (BTreeMap::new(), Linear::default());
+        let add =
+            |all: &mut BTreeMap<Term, Rat>, t, c: Rat| _ = all.entry(t).and_modify(|d| *d = &*d + &c).or_insert(c);
+        let (mut pending, mut sum) = (BTreeMap::new(), Linear { items: Vec::new(), constant: Rat::ZERO });
         parts.into_iter().for_each(|(term, factor)| add(&mut pending, term, factor));
         while let Some((term, factor)) = pending.pop_last() {
             let node = &terms[term];
@@ -53,9 +50,7 @@ impl Linear {
 
 impl Terms {
     pub fn linear(&mut self, sum: Linear) -> Term {
-        if let [(only, Rat::ONE)] = sum.items[..]
-            && sum.constant.is_zero()
-        {
+        if let (&[(only, Rat::ONE)], true) = (&sum.items[..], sum.constant.is_zero()) {
             return only;
         }
         let (args, mut numbers): (_, Vec<Rat>) = sum.items.into_iter().unzip();
@@ -85,21 +80,18 @@ impl Terms {
         (scale, if sum.items.is_empty() { Term::ONE } else { self.linear(sum) })
     }
 
-    pub fn compare(&mut self, a: Term, relation: Relation, b: Term) -> Term {
-        self.compare_with_zero(Linear::of(self, [(a, Rat::ONE), (b, Rat::MINUS_ONE)]), relation)
-    }
-
     pub fn less(&mut self, a: Term, b: Term) -> Term {
         !self.compare(a, Relation::AtLeast, b)
     }
 
     /// The side is primitive. A whole side has a whole number, and no lower bound but a negated upper one.
-    pub fn compare_with_zero(&mut self, mut sum: Linear, relation: Relation) -> Term {
+    pub fn compare(&mut self, a: Term, relation: Relation, b: Term) -> Term {
+        let mut sum = Linear::of(self, [(a, Rat::ONE), (b, Rat::MINUS_ONE)]);
         if sum.items.is_empty() {
             return Term::FALSE.negated_if(relation.accepts(sum.constant.sign()));
         }
         let relation = relation.flipped_if(sum.make_primitive(false).is_negative());
-        let bound = -&std::mem::take(&mut sum.constant);
+        let bound = -&std::mem::replace(&mut sum.constant, Rat::ZERO);
         let side = self.linear(sum);
         let is_whole = self.is_whole(side);
         let mut atom = |relation, bound| self.make(Kind::Compare(relation), vec![side], vec![bound]);
@@ -156,15 +148,12 @@ impl Terms {
     /// Equality at any sort.
     pub fn equal(&mut self, a: Term, b: Term) -> Term {
         let (a, b) = (a.min(b), a.max(b));
+        let differs = a.is_negated() != b.is_negated();
         match self.sort(a) {
             _ if a.positive() == b.positive() => Term::TRUE.negated_if(a != b),
             Sort::Bool if a.positive() == Term::TRUE => b.negated_if(a.is_negated()),
-            Sort::Bool => {
-                let iff = self.make(Kind::Iff, vec![a.positive(), b.positive()], vec![]);
-                iff.negated_if(a.is_negated() != b.is_negated())
-            }
-            Sort::Real | Sort::Int => self.compare(a, Relation::Equals, b),
-            Sort::Declared(_) => self.make(Kind::Same, vec![a, b], vec![]),
+            Sort::Real => self.compare(a, Relation::Equals, b),
+            _ => self.make(Kind::Same, vec![a.positive(), b.positive()], vec![]).negated_if(differs),
         }
     }
 

@@ -1,35 +1,33 @@
 //! The built-in functions of numbers: the domain of each, and its value there.
 
-use super::normal::Normalizer;
-use super::store::{Relation, Term};
+use super::store::{Head, Kind, Relation, Sort, Term, Terms};
 use crate::number::Function::{self, *};
 use crate::number::Rat;
 
-pub struct Defined {
-    pub domain: Term,
-    pub value: Term,
-}
+/// The formula that puts the arguments in the domain, and the value where that holds.
+type Defined = (Term, Term);
 
-fn total(value: Term) -> Defined {
-    Defined { domain: Term::TRUE, value }
+/// The uninterpreted function that gives a built-in its values outside its domain.
+pub fn outside(name: &'static str) -> Kind {
+    Kind::Call(Head::Outside(name), if matches!(name, "div" | "mod") { Sort::Int } else { Sort::Real })
 }
 
 /// `None` if the function does not take this many arguments. Formulas that always hold are added to `facts`.
-pub fn define(terms: &mut Normalizer<'_>, name: &str, args: &[Term], facts: &mut Vec<Term>) -> Option<Defined> {
+pub fn define(terms: &mut Terms, name: &str, args: &[Term], facts: &mut Vec<Term>) -> Option<Defined> {
     Some(match (name, args) {
-        ("real.pi", []) => total(Term::PI),
-        ("to_real", &[x]) => total(x),
+        ("real.pi", []) => (Term::TRUE, Term::PI),
+        ("to_real", &[x]) => (Term::TRUE, x),
         ("sqrt", &[x]) => native(terms, Root(2), x),
         ("/", &[x, y]) => ratio(terms, x, y),
         ("^", &[x, y]) => power(terms, x, y),
         ("atan2", &[y, x]) => angle(terms, y, x),
         ("abs", &[x]) => {
             let (is_negative, opposite) = (terms.less(x, Term::ZERO), terms.scale(Rat::MINUS_ONE, x));
-            total(terms.ite(is_negative, opposite, x))
+            (Term::TRUE, terms.ite(is_negative, opposite, x))
         }
         ("min" | "max", &[x, y]) => {
             let is_first = terms.compare(x, Relation::AtMost.flipped_if(name == "max"), y);
-            total(terms.ite(is_first, x, y))
+            (Term::TRUE, terms.ite(is_first, x, y))
         }
         ("sec" | "csc" | "cot", &[x]) => {
             let (sin, cos) = (terms.apply(Sin, x), terms.apply(Cos, x));
@@ -37,39 +35,35 @@ pub fn define(terms: &mut Normalizer<'_>, name: &str, args: &[Term], facts: &mut
         }
         ("arccos" | "arccot", &[x]) => {
             let inverse = native(terms, if name == "arccos" { Arcsin } else { Arctan }, x);
-            Defined { value: complement(terms, 1, inverse.value), ..inverse }
+            (inverse.0, complement(terms, 1, inverse.1))
         }
         ("arcsec" | "arccsc", &[x]) => {
             let inverse = native(terms, Recip, x);
-            let arcsin = native(terms, Arcsin, inverse.value);
-            let value = if name == "arcsec" { complement(terms, 1, arcsin.value) } else { arcsin.value };
-            Defined { domain: terms.and([inverse.domain, arcsin.domain]), value }
+            let arcsin = native(terms, Arcsin, inverse.1);
+            let value = if name == "arcsec" { complement(terms, 1, arcsin.1) } else { arcsin.1 };
+            (terms.and([inverse.0, arcsin.0]), value)
         }
-        ("to_int", &[x]) => total(division(terms, x, Term::ONE, facts).0),
-        ("is_int", &[x]) => {
-            let fraction = division(terms, x, Term::ONE, facts).1;
-            total(terms.equal(fraction, Term::ZERO))
-        }
+        ("to_int", &[x]) => (Term::TRUE, division(terms, x, Term::ONE, facts).0),
         ("div" | "mod", &[x, y]) => {
             let (quotient, remainder) = division(terms, x, y, facts);
-            Defined { domain: terms.domain(Recip, y), value: if name == "div" { quotient } else { remainder } }
+            (terms.domain(Recip, y), if name == "div" { quotient } else { remainder })
         }
         (_, &[x]) => native(terms, Function::named(name)?, x),
         _ => return None,
     })
 }
 
-fn native(terms: &mut Normalizer<'_>, function: Function, x: Term) -> Defined {
-    Defined { domain: terms.domain(function, x), value: terms.apply(function, x) }
+fn native(terms: &mut Terms, function: Function, x: Term) -> Defined {
+    (terms.domain(function, x), terms.apply(function, x))
 }
 
-fn ratio(terms: &mut Normalizer<'_>, top: Term, bottom: Term) -> Defined {
+fn ratio(terms: &mut Terms, top: Term, bottom: Term) -> Defined {
     let inverse = native(terms, Recip, bottom);
-    Defined { value: terms.product([(top, 1), (inverse.value, 1)]), ..inverse }
+    (inverse.0, terms.product([(top, 1), (inverse.1, 1)]))
 }
 
 /// The quotient q and the remainder r = x - y q. The facts are that 0 <= r < s, for s = y or -y if that is positive.
-fn division(terms: &mut Normalizer<'_>, x: Term, y: Term, facts: &mut Vec<Term>) -> (Term, Term) {
+fn division(terms: &mut Terms, x: Term, y: Term, facts: &mut Vec<Term>) -> (Term, Term) {
     let quotient = terms.quotient(x, y);
     let multiple = terms.product([(y, 1), (quotient, 1)]);
     let remainder = terms.minus(x, multiple);
@@ -82,35 +76,33 @@ fn division(terms: &mut Normalizer<'_>, x: Term, y: Term, facts: &mut Vec<Term>)
 }
 
 /// `sign * pi / 2 - angle`.
-fn complement(terms: &mut Normalizer<'_>, sign: i64, angle: Term) -> Term {
+fn complement(terms: &mut Terms, sign: i64, angle: Term) -> Term {
     terms.sum([(Term::PI, Rat::new(sign, 2)), (angle, Rat::MINUS_ONE)])
 }
 
 /// Off the x axis, atan2(y, x) is pi/2 with the sign of y, less arctan(x / y).
-fn angle(terms: &mut Normalizer<'_>, y: Term, x: Term) -> Defined {
+fn angle(terms: &mut Terms, y: Term, x: Term) -> Defined {
     let [above, right] = [y, x].map(|part| terms.less(Term::ZERO, part));
     let [below, left] = [y, x].map(|part| terms.less(part, Term::ZERO));
-    let slope = ratio(terms, x, y).value;
+    let slope = ratio(terms, x, y).1;
     let tilt = terms.apply(Arctan, slope);
     let [upper, lower] = [1, -1].map(|sign| complement(terms, sign, tilt));
     let on_axis = terms.ite(right, Term::ZERO, Term::PI);
     let not_above = terms.ite(below, lower, on_axis);
-    Defined { domain: terms.or([above, below, right, left]), value: terms.ite(above, upper, not_above) }
+    (terms.or([above, below, right, left]), terms.ite(above, upper, not_above))
 }
 
 /// For x < 0, y must be whole, which is that sin(pi y) = 0. The sign of the power is then cos(pi y).
-fn power(terms: &mut Normalizer<'_>, x: Term, y: Term) -> Defined {
+fn power(terms: &mut Terms, x: Term, y: Term) -> Defined {
     let exponent = terms.as_number(y).cloned();
-    if let Some(exponent) = &exponent
-        && let Some(value) = terms.rational_power(x, exponent)
-    {
+    if let Some((exponent, value)) = exponent.as_ref().and_then(|n| Some((n, terms.rational_power(x, n)?))) {
         let domain = match (exponent.is_whole(), exponent.is_negative()) {
             (true, false) => Term::TRUE,
             (true, true) => terms.domain(Recip, x),
             (false, false) => terms.domain(Root(2), x),
             (false, true) => terms.domain(Log, x),
         };
-        return Defined { domain, value };
+        return (domain, value);
     }
     let (is_positive, is_negative) = (terms.less(Term::ZERO, x), terms.less(x, Term::ZERO));
     let [of_positive, of_negative] = [Rat::ONE, Rat::MINUS_ONE].map(|sign| {
@@ -127,5 +119,5 @@ fn power(terms: &mut Normalizer<'_>, x: Term, y: Term) -> Defined {
     let of_zero = terms.ite(y_is_zero, Term::ONE, Term::ZERO);
     let allows_zero = !terms.less(y, Term::ZERO);
     let (value, domain) = (terms.ite(is_negative, signed, of_zero), terms.ite(is_negative, is_whole, allows_zero));
-    Defined { domain: terms.or([is_positive, domain]), value: terms.ite(is_positive, of_positive, value) }
+    (terms.or([is_positive, domain]), terms.ite(is_positive, of_positive, value))
 }

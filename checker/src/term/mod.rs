@@ -1,16 +1,16 @@
-//! Terms, their normal forms, and the meaning of a script in them.
+//! Terms, their normal forms, and their values.
 
 mod algebra;
 mod arithmetic;
 mod builtin;
-mod enclose;
-mod lower;
+mod evaluate;
+mod functions;
 mod normal;
 mod store;
 
 pub use algebra::{Algebra, Poly};
 pub use arithmetic::Linear;
-pub use enclose::{Encloser, Unknowns};
-pub use lower::{Lowered, lower, outside_sort};
+pub use builtin::outside;
+pub use evaluate::{Enclosures, enclose, operate};
 pub use normal::Normalizer;
-pub use store::{Head, Kind, Relation, Term, TermMap, TermSet, Terms};
+pub use store::{Head, Kind, Node, Relation, Sort, Term, TermMap, TermSet, Terms};

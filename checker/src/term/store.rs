@@ -1,6 +1,7 @@
 //! The store of terms. Equal terms have one number, and arguments precede their users.
 
 use std::cmp::Ordering;
+use std::collections::BTreeSet;
 use std::ops::{Index, Not};
 use std::rc::Rc;
 
@@ -8,10 +9,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::limits::{MAX_DEPTH, MAX_WORDS, Result, ensure};
 use crate::number::{Function, Rat};
-use crate::script::Sort;
 
 /// A node and, for a formula, whether it is negated.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Term(u32);
 
 pub type TermMap<V> = FxHashMap<Term, V>;
@@ -49,17 +49,26 @@ impl Not for Term {
     }
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Sort {
+    Bool,
+    Real,
+    Int,
+    Declared(usize),
+}
+
 /// An uninterpreted constant or function.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Head {
-    Symbol(u32),
+    /// By its place among the declarations.
+    Symbol(usize),
     /// The values of a built-in outside its domain.
     Outside(&'static str),
-    /// A constant that only the certificate has.
+    /// A parameter of a definition, or a constant that only the certificate has.
     Unknown(usize),
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Relation {
     AtMost,
     AtLeast,
@@ -69,11 +78,7 @@ pub enum Relation {
 impl Relation {
     /// Whether the relation holds between two numbers that compare like this.
     pub fn accepts(self, order: Ordering) -> bool {
-        match self {
-            Relation::AtMost => order.is_le(),
-            Relation::AtLeast => order.is_ge(),
-            Relation::Equals => order.is_eq(),
-        }
+        order.is_eq() || self == if order.is_lt() { Relation::AtMost } else { Relation::AtLeast }
     }
 
     pub fn flipped_if(self, flip: bool) -> Relation {
@@ -85,15 +90,14 @@ impl Relation {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Kind {
     True,
     /// Its arguments rise.
     And,
-    Iff,
-    Ite,
-    /// Two terms of a declared sort are equal.
+    /// Two terms of one sort are equal.
     Same,
+    Ite,
     /// Relates its argument to its number.
     Compare(Relation),
     Pi,
@@ -104,23 +108,31 @@ pub enum Kind {
     Floor,
     /// The whole q with 0 <= x - y q < |y|, or 0 for y = 0.
     Quotient,
+    /// Equals its argument, but normal forms do not look into it.
+    Named,
     Call(Head, Sort),
+    /// A function of numbers as the script has it, by its first name. No normal form has one.
+    Builtin(&'static str),
 }
 
-#[derive(PartialEq, Eq, Hash, Debug)]
+#[derive(PartialEq, Eq, Hash)]
 pub struct Node {
     pub kind: Kind,
     pub args: Vec<Term>,
     pub numbers: Vec<Rat>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Terms {
     /// With the sort, which is `Int` for a term that is whole by its form, and the depth.
     nodes: Vec<(Rc<Node>, Sort, u32)>,
     index: FxHashMap<Rc<Node>, Term>,
     words: usize,
     depth: u32,
+    /// The sorts of each declared symbol's arguments.
+    pub signatures: Vec<Vec<Sort>>,
+    /// The formulas by which normal forms put arguments in a domain. With `None`, every argument at hand is in it.
+    pub known: Option<TermSet>,
 }
 
 impl Index<Term> for Terms {
@@ -132,12 +144,17 @@ impl Index<Term> for Terms {
 
 impl Terms {
     pub fn new() -> Terms {
-        let mut terms = Terms::default();
+        let mut terms = Terms { known: Some(TermSet::default()), ..Terms::default() };
         terms.make(Kind::True, vec![], vec![]);
         terms.make(Kind::Pi, vec![], vec![]);
         terms.number(Rat::ZERO);
         terms.number(Rat::ONE);
         terms
+    }
+
+    /// A constant that is different from all terms so far.
+    pub fn unknown(&mut self, sort: Sort) -> Term {
+        self.make(Kind::Call(Head::Unknown(self.count()), sort), vec![], vec![])
     }
 
     pub fn count(&self) -> usize {
@@ -158,11 +175,8 @@ impl Terms {
         self.nodes[term.code() / 2].1 == Sort::Int
     }
 
-    pub fn expect(&self, terms: &[Term], sort: Sort) -> Result<()> {
-        let sort = if sort == Sort::Int { Sort::Real } else { sort };
-        let fits = |&term: &Term| self.sort(term) == sort && (sort == Sort::Bool || !term.is_negated());
-        ensure!(terms.iter().all(fits), "a term is not of the sort that its place needs");
-        Ok(())
+    pub fn fits(&self, term: Term, sort: Sort) -> bool {
+        self.sort(term) == if sort == Sort::Int { Sort::Real } else { sort }
     }
 
     pub fn as_number(&self, term: Term) -> Option<&Rat> {
@@ -174,6 +188,26 @@ impl Terms {
         self.make(Kind::Sum, vec![], vec![value])
     }
 
+    /// The term with exactly these parts, if the arguments have the sorts that its kind needs.
+    pub fn checked(&mut self, kind: Kind, mut args: Vec<Term>, numbers: Vec<Rat>) -> Result<Term> {
+        let last = args.last().map_or(Sort::Bool, |&arg| self.sort(arg));
+        let sorts = match kind {
+            Kind::True | Kind::Pi => vec![],
+            Kind::And => vec![Sort::Bool; args.len()],
+            Kind::Same => vec![last; 2],
+            Kind::Ite => vec![Sort::Bool, last, last],
+            Kind::Call(Head::Symbol(symbol), _) => self.signatures[symbol].clone(),
+            Kind::Compare(_) | Kind::Apply(_) | Kind::Floor | Kind::Named => vec![Sort::Real],
+            Kind::Quotient => vec![Sort::Real; 2],
+            Kind::Sum | Kind::Product | Kind::Call(..) | Kind::Builtin(_) => vec![Sort::Real; args.len()],
+        };
+        let fit = sorts.len() == args.len() && args.iter().zip(sorts).all(|(&arg, sort)| self.fits(arg, sort));
+        ensure!(fit, "the arguments of a term are not of the number and sorts that it needs");
+        args.sort_by_key(|&arg| (kind == Kind::And).then_some(arg));
+        let term = self.make(kind, args, numbers);
+        self.check_limits().map(|()| term)
+    }
+
     /// The term with exactly these parts, which must fit its kind.
     pub fn make(&mut self, kind: Kind, args: Vec<Term>, numbers: Vec<Rat>) -> Term {
         let node = Node { kind, args, numbers };
@@ -181,17 +215,14 @@ impl Terms {
             return known;
         }
         let are_whole = |args: &[Term]| args.iter().all(|&arg| self.is_whole(arg));
+        let is_integral = || are_whole(&node.args) && node.numbers.iter().all(Rat::is_whole);
         let sort = match kind {
-            Kind::True | Kind::And | Kind::Iff | Kind::Same | Kind::Compare(_) => Sort::Bool,
+            Kind::True | Kind::And | Kind::Same | Kind::Compare(_) => Sort::Bool,
             Kind::Call(_, sort) => sort,
             Kind::Floor | Kind::Quotient => Sort::Int,
             Kind::Ite if are_whole(&node.args[1..]) => Sort::Int,
             Kind::Ite => self.sort(node.args[1]),
-            Kind::Sum | Kind::Product | Kind::Apply(Function::Power(_))
-                if are_whole(&node.args) && node.numbers.iter().all(Rat::is_whole) =>
-            {
-                Sort::Int
-            }
+            Kind::Sum | Kind::Product | Kind::Apply(Function::Power(_)) if is_integral() => Sort::Int,
             _ => Sort::Real,
         };
         let depth = 1 + node.args.iter().map(|arg| self.nodes[arg.code() / 2].2).max().unwrap_or(0);
@@ -204,18 +235,15 @@ impl Terms {
         term
     }
 
-    /// The nodes under `roots`, and those themselves, arguments first.
-    pub fn below(&self, roots: impl IntoIterator<Item = Term>) -> Vec<Term> {
-        let mut seen = TermSet::default();
-        let mut pending = Vec::from_iter(roots);
-        while let Some(term) = pending.pop() {
-            if seen.insert(term.positive()) {
+    /// The nodes from `roots` down that are reached through those that `enter` accepts, arguments first.
+    pub fn below(&self, roots: &[Term], enter: impl Fn(Term) -> bool) -> Vec<Term> {
+        let (mut seen, mut pending) = (BTreeSet::new(), roots.to_vec());
+        while let Some(term) = pending.pop().map(Term::positive) {
+            if seen.insert(term) && enter(term) {
                 pending.extend(&self[term].args);
             }
         }
-        let mut order = Vec::from_iter(seen);
-        order.sort_unstable();
-        order
+        Vec::from_iter(seen)
     }
 
     /// The arguments of a conjunction, or else the formula itself. `true` has none.

@@ -4,11 +4,12 @@
 
 use std::collections::BTreeMap;
 
+use crate::limits::ALGEBRA_BUDGET;
 use crate::number::{Big, Interval, Numbers, Rat};
-use crate::term::{Algebra, Encloser, Poly, Terms, Unknowns};
+use crate::term::{Algebra, Enclosures, Poly, Terms, enclose};
 
 /// `exp(-decay / h) * h^power * (-log h)^-logs`, which is positive. The greater of two scales vanishes faster.
-#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Scale {
     pub decay: Rat,
     pub power: Rat,
@@ -16,8 +17,12 @@ pub struct Scale {
 }
 
 impl Scale {
+    pub const ONE: Scale = Scale { decay: Rat::ZERO, power: Rat::ZERO, logs: Rat::ZERO };
+    /// -log h.
+    pub const DEPTH: Scale = Scale { decay: Rat::ZERO, power: Rat::ZERO, logs: Rat::MINUS_ONE };
+
     pub fn of_power(power: i64) -> Scale {
-        Scale { power: Rat::new(power, 1), ..Scale::default() }
+        Scale { power: Rat::new(power, 1), ..Scale::ONE }
     }
 
     pub fn times(&self, other: &Scale) -> Scale {
@@ -48,8 +53,7 @@ pub type Series = Vec<Part>;
 /// An upper bound of exp(-rate t) t^degree for t >= start > 0, where that does not grow without bound.
 fn peak(rate: &Rat, degree: &Rat, start: Interval) -> Interval {
     let (r, k) = (Interval::around(rate), Interval::around(degree));
-    let turn = if degree.sign().is_gt() { k / r } else { start };
-    let t = if turn.hi > start.lo && degree.sign().is_gt() { turn.abs() } else { start };
+    let t = if degree.sign().is_gt() && (k / r).hi > start.lo { (k / r).abs() } else { start };
     Interval::between(0.0, (k * t.log() - r * t).exp().hi)
 }
 
@@ -59,14 +63,14 @@ pub struct Ring<'t> {
     pub length: usize,
     /// At most 1/2.
     width: Interval,
-    enclosers: (Encloser<Big<128>>, Encloser<Big<512>>),
+    enclosures: Enclosures<Big<512>>,
     scales: BTreeMap<Scale, Interval>,
 }
 
 impl<'t> Ring<'t> {
     pub fn new(terms: &'t mut Terms, width: f64, length: usize) -> Ring<'t> {
-        let (enclosers, scales) = Default::default();
-        Ring { algebra: Algebra::new(terms), length, width: Interval::of(width), enclosers, scales }
+        let (enclosures, scales) = Default::default();
+        Ring { algebra: Algebra::new(terms, ALGEBRA_BUDGET), length, width: Interval::of(width), enclosures, scales }
     }
 
     /// Encloses an exact number, and shows by algebra if it is 0.
@@ -74,12 +78,9 @@ impl<'t> Ring<'t> {
         if let Some(number) = exact.as_constant() {
             return Interval::around(&number);
         }
-        let (term, none) = (self.algebra.to_term(exact), Unknowns::default());
-        match self.enclosers.0.enclose(&self.algebra.terms, &none, term) {
-            range if !range.contains(0.0) => range.rounded(),
-            _ if self.algebra.vanishes(exact, &[]) => Interval::of(0.0),
-            _ => self.enclosers.1.enclose(&self.algebra.terms, &none, term).rounded(),
-        }
+        let term = self.algebra.to_term(exact);
+        let range: Interval = enclose(self.algebra.terms, &mut self.enclosures, term).rounded();
+        if range.contains(0.0) && self.algebra.vanishes(exact, &[]) { Interval::of(0.0) } else { range }
     }
 
     /// The values of a scale.
@@ -87,7 +88,7 @@ impl<'t> Ring<'t> {
         if let Some(&known) = self.scales.get(scale) {
             return known;
         }
-        let (one, depth) = (Scale::default(), -&self.width.log());
+        let (one, depth) = (Scale::ONE, -&self.width.log());
         let range = match scale {
             _ if *scale == one => Interval::of(1.0),
             _ if *scale < one => self.range(&one.over(scale)).recip(),
@@ -106,18 +107,16 @@ impl<'t> Ring<'t> {
     /// The values of a series over its first scale, by Horner's rule.
     pub fn relative(&mut self, series: &Series) -> Interval {
         let last = series.last().map_or(Interval::of(0.0), |part| part.range);
-        series
-            .windows(2)
-            .rev()
-            .fold(last, |rest, pair| pair[0].range + rest * self.range(&pair[1].scale.over(&pair[0].scale)))
+        let nest = |rest, pair: &[Part]| pair[0].range + rest * self.range(&pair[1].scale.over(&pair[0].scale));
+        series.windows(2).rev().fold(last, nest)
     }
 
     pub fn values(&mut self, series: &Series) -> Interval {
         series.first().map_or(Interval::of(0.0), |first| self.relative(series) * self.range(&first.scale))
     }
 
-    pub fn constant(&mut self, value: Poly) -> Option<Series> {
-        self.collect(vec![(Scale::default(), value)], Vec::new())
+    pub fn single(&mut self, scale: Scale, factor: Poly) -> Option<Series> {
+        self.collect(vec![(scale, factor)], Vec::new())
     }
 
     pub fn rough(&mut self, scale: Scale, range: Interval) -> Option<Series> {
@@ -129,7 +128,7 @@ impl<'t> Ring<'t> {
         let mut sums = BTreeMap::<Scale, Poly>::new();
         for (scale, factor) in exact {
             let sum = sums.entry(scale).or_default();
-            *sum = self.algebra.plus(sum, &factor);
+            *sum = self.algebra.plus(factor, sum);
         }
         let mut series = Series::new();
         let mut cutoff = rough.iter().map(|part| part.0.clone()).min();
@@ -147,24 +146,18 @@ impl<'t> Ring<'t> {
             let range = rough.iter().fold(Interval::of(0.0), |sum, (own, c)| sum + *c * self.range(&own.over(&scale)));
             series.push(Part { scale, exact: None, range });
         }
-        let is_short =
-            |part: &Part| [&part.scale.decay, &part.scale.power, &part.scale.logs].iter().all(|n| n.bits() < 2000);
-        (!self.algebra.has_failed() && series.iter().all(is_short)).then_some(series)
+        let bits = series.iter().map(|Part { scale, .. }| scale.decay.bits() + scale.power.bits() + scale.logs.bits());
+        (!self.algebra.has_failed() && bits.max() < Some(4000)).then_some(series)
     }
 
-    /// The sum of multiples of series, a constant, and a further remainder.
-    pub fn sum(
-        &mut self,
-        addends: &[(Poly, &Series)],
-        constant: Poly,
-        rest: Option<(Scale, Interval)>,
-    ) -> Option<Series> {
-        let (mut exact, mut rough) = (vec![(Scale::default(), constant)], Vec::from_iter(rest));
+    /// The sum of multiples of series, and a constant.
+    pub fn sum(&mut self, addends: Vec<(Poly, &Series)>, constant: Poly) -> Option<Series> {
+        let (mut exact, mut rough) = (vec![(Scale::ONE, constant)], Vec::new());
         for (factor, series) in addends {
-            let size = self.enclose(factor);
+            let size = self.enclose(&factor);
             for part in series.iter().filter(|_| size != Interval::of(0.0)) {
                 match &part.exact {
-                    Some(own) => exact.push((part.scale.clone(), self.algebra.times(own, factor))),
+                    Some(own) => exact.push((part.scale.clone(), self.algebra.times(own, &factor))),
                     None => rough.push((part.scale.clone(), part.range * size)),
                 }
             }
@@ -172,10 +165,8 @@ impl<'t> Ring<'t> {
         self.collect(exact, rough)
     }
 
-    pub fn linear(&mut self, addends: &[(Rat, &Series)], constant: Rat) -> Option<Series> {
-        let addends: Vec<_> =
-            addends.iter().map(|(factor, series)| (Poly::constant(factor.clone()), *series)).collect();
-        self.sum(&addends, Poly::constant(constant), None)
+    pub fn linear<'s>(&mut self, addends: impl IntoIterator<Item = (Rat, &'s Series)>, plus: &Rat) -> Option<Series> {
+        self.sum(addends.into_iter().map(|(c, u)| (Poly::constant(c), u)).collect(), Poly::constant(plus.clone()))
     }
 
     pub fn times(&mut self, a: &Series, b: &Series) -> Option<Series> {
