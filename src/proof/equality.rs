@@ -1,7 +1,5 @@
 //! Justifications by equality: of an `ite` with its branch, of applications, and of the branches of a disjunction.
 
-use std::io;
-
 use super::hypotheses::Hypotheses;
 use super::sheet::{Sheet, Word, words};
 use crate::function::{Cmp, Func};
@@ -152,7 +150,7 @@ fn links(terms: &Terms, atoms: &[Term], goal: Term) -> bool {
 }
 
 /// Derives an equation from a fact each of whose branches implies it. Gives the number of its clause.
-pub fn common_equality(sheet: &mut Sheet<'_>, goal: Term, facts: &[Term]) -> io::Result<Option<usize>> {
+pub fn common_equality(sheet: &mut Sheet<'_>, goal: Term, facts: &[Term]) -> Option<usize> {
     let terms = &sheet.terms;
     let equations = |branch: Term| {
         let mut parts = terms.conjuncts(branch);
@@ -161,26 +159,22 @@ pub fn common_equality(sheet: &mut Sheet<'_>, goal: Term, facts: &[Term]) -> io:
     };
     let branches = |fact: Term| terms.args(fact).iter().map(|&arg| (!arg, equations(!arg))).collect::<Vec<_>>();
     let disjunctions = facts.iter().filter(|&&fact| terms.kind(fact) == Kind::And && fact.is_negated());
-    let Some(branches) =
-        disjunctions.map(|&fact| branches(fact)).find(|all| all.iter().all(|b| links(terms, &b.1, goal)))
-    else {
-        return Ok(None);
-    };
+    let branches = disjunctions.map(|&fact| branches(fact)).find(|all| all.iter().all(|b| links(terms, &b.1, goal)))?;
     let mut last = words!["resolve"];
     for (branch, equations) in &branches {
         let (mut steps, mut pending) = (words!["resolve"], vec![*branch]);
         while let Some(whole) = pending.pop() {
             let is_conjunction = sheet.terms.kind(whole) == Kind::And && !whole.is_negated();
             for part in sheet.terms.args(whole).to_vec().into_iter().filter(|_| is_conjunction) {
-                steps.push(sheet.clause(&[!whole, part], words!["gate"])?.into());
+                steps.push(sheet.clause(&[!whole, part], words!["gate"]).into());
                 pending.push(part);
             }
         }
         let chain: Vec<Term> = equations.iter().map(|&equation| !equation).chain([goal]).collect();
-        steps.push(sheet.clause(&chain, words!["congruence"])?.into());
-        last.push(sheet.clause(&[!*branch, goal], steps)?.into());
+        steps.push(sheet.clause(&chain, words!["congruence"]).into());
+        last.push(sheet.clause(&[!*branch, goal], steps).into());
     }
     let disjunction: Vec<Term> = branches.iter().map(|branch| branch.0).collect();
-    last.push(sheet.clause(&disjunction, words!["assume"])?.into());
-    sheet.clause(&[goal], last).map(Some)
+    last.push(sheet.clause(&disjunction, words!["assume"]).into());
+    Some(sheet.clause(&[goal], last))
 }

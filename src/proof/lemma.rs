@@ -1,7 +1,5 @@
 //! Finds a justification for a theory clause. Its rule only says which of the checker's to try first.
 
-use std::io;
-
 use super::hypotheses::{Bound, Hypotheses};
 use super::sheet::{Sheet, Word, words};
 use super::{equality, farkas, products, ranges};
@@ -9,30 +7,40 @@ use crate::control::{Limits, Rule};
 use crate::search::Record;
 use crate::term::{Kind, Linear, Sort, Term, Terms};
 
+/// A longer clause of a nonlinear rule is not tried as a linear one, for exact elimination may be slow on it.
+const MAX_LINEAR: usize = 40;
+/// Ranges seldom justify a clause that was found by algebra, unless they do so within this much work.
+const WORK_FOR_ALGEBRA: u64 = 3_000_000;
+
 /// Writes the clause, and gives its number.
-pub fn justify(sheet: &mut Sheet<'_>, record: &Record, limits: &Limits) -> io::Result<usize> {
+pub fn justify(sheet: &mut Sheet<'_>, record: &Record, limits: &Limits) -> usize {
     let clause: Vec<Term> = record.literals.iter().copied().filter(|&literal| literal != Term::FALSE).collect();
     let (hypotheses, terms) = (Hypotheses::of(&clause), &mut sheet.terms);
-    let direct = match record.rule {
+    let words = match record.rule {
         Rule::Congruence => Some(words!["congruence"]),
         Rule::Ackermann => equality::function(terms, &hypotheses),
         Rule::Monotone => equality::function(terms, &hypotheses).or_else(|| equality::monotone(terms, &hypotheses)),
-        Rule::Sign | Rule::Order | Rule::Plane | Rule::Identity => products::justify(terms, &hypotheses),
-        Rule::Axiom | Rule::Tangent | Rule::Secant | Rule::Cell => match about_one_function(sheet, &clause, limits)? {
-            Some(number) => return Ok(number),
-            None => None,
+        Rule::Axiom | Rule::Tangent | Rule::Secant | Rule::Cell => match about_one_function(sheet, &clause, limits) {
+            Some(number) => return number,
+            None => in_general(&mut sheet.terms, &hypotheses, limits),
         },
-        Rule::Interval | Rule::Boxes | Rule::Affine | Rule::Line | Rule::Roots => {
-            ranges::justify(terms, &hypotheses, limits)
+        Rule::Interval | Rule::Boxes | Rule::Affine | Rule::Line | Rule::Roots | Rule::Relaxation => {
+            let is_short = clause.len() <= MAX_LINEAR;
+            is_short
+                .then(|| farkas::justify(terms, &hypotheses))
+                .flatten()
+                .or_else(|| ranges::justify(terms, &hypotheses, limits))
+                .or_else(|| products::justify(terms, &hypotheses))
         }
-        _ => None,
+        Rule::Coverings | Rule::Residue | Rule::Shift => {
+            let brief = limits.within(WORK_FOR_ALGEBRA);
+            let words = in_general(terms, &hypotheses, &brief);
+            limits.spend((brief.work() - limits.work()) as usize);
+            words
+        }
+        _ => farkas::justify(terms, &hypotheses).or_else(|| in_general(terms, &hypotheses, limits)),
     };
-    let terms = &mut sheet.terms;
-    let words = direct.or_else(|| farkas::justify(terms, &hypotheses)).or_else(|| match record.rule {
-        Rule::Interval | Rule::Boxes | Rule::Affine | Rule::Line | Rule::Roots => products::justify(terms, &hypotheses),
-        _ => in_general(terms, &hypotheses, limits),
-    });
-    sheet.clause(&clause, words.unwrap_or_else(|| words!["trust", record.rule.name()]))
+    sheet.clause_or_trust(&clause, words, record.rule.name())
 }
 
 fn in_general(terms: &mut Terms, hypotheses: &Hypotheses, limits: &Limits) -> Option<Vec<Word>> {
@@ -40,26 +48,24 @@ fn in_general(terms: &mut Terms, hypotheses: &Hypotheses, limits: &Limits) -> Op
 }
 
 /// Proves a lemma about y = f(x) with x as one unknown, whatever sum it is, and derives the clause from that.
-fn about_one_function(sheet: &mut Sheet<'_>, clause: &[Term], limits: &Limits) -> io::Result<Option<usize>> {
+fn about_one_function(sheet: &mut Sheet<'_>, clause: &[Term], limits: &Limits) -> Option<usize> {
     let terms = &mut sheet.terms;
     let addends = clause.last().and_then(|&claim| Bound::of(terms, claim)).map(|claim| claim.difference(terms).items);
     let is_application = |&term: &Term| matches!(terms.kind(term), Kind::Apply(_));
-    let Some(y) = addends.and_then(|items| items.iter().map(|item| item.0).filter(is_application).max()) else {
-        return Ok(None);
-    };
+    let y = addends.and_then(|items| items.iter().map(|item| item.0).filter(is_application).max())?;
     let x = terms.arg(y);
     let unknown = terms.fresh(Sort::REAL);
     let restated =
         clause.iter().map(|&literal| Some(!restate(terms, !literal, y, unknown)?)).collect::<Option<Vec<Term>>>();
-    let Some(restated) = restated else { return Ok(None) };
-    let Some(words) = in_general(terms, &Hypotheses::of(&restated), limits) else { return Ok(None) };
+    let restated = restated?;
+    let words = in_general(terms, &Hypotheses::of(&restated), limits)?;
 
     sheet.aliases.insert(unknown, x);
     let mut premises = words!["resolve"];
     for (&old, &new) in clause.iter().zip(&restated) {
         // Each difference is a multiple of the other. The first addend of the new one tells which.
         let [Some(from), Some(to)] = [!old, new].map(|literal| Bound::of(&sheet.terms, literal)) else {
-            return Ok(None);
+            return None;
         };
         let mut written = Linear::default();
         for (term, factor) in to.difference(&sheet.terms).items {
@@ -78,10 +84,10 @@ fn about_one_function(sheet: &mut Sheet<'_>, clause: &[Term], limits: &Limits) -
         }
         written.normalize();
         let weights = [written.items[0].1.abs(), from.difference(&sheet.terms).items[0].1.abs()];
-        premises.push(sheet.clause(&[old, !new], words!["farkas", weights[0].clone(), weights[1].clone()])?.into());
+        premises.push(sheet.clause(&[old, !new], words!["farkas", weights[0].clone(), weights[1].clone()]).into());
     }
-    premises.push(sheet.clause(&restated, words)?.into());
-    sheet.clause(clause, premises).map(Some)
+    premises.push(sheet.clause(&restated, words).into());
+    Some(sheet.clause(clause, premises))
 }
 
 /// An inequality in y, its argument x and pi, with `unknown` for x. `None` if it is not one.

@@ -15,21 +15,47 @@ mod sheet;
 
 use std::io::{self, Write};
 
+use crate::control::Limits;
+use crate::search::Evidence;
 use crate::term::{Syntax, Term};
 use crate::witness::{Model, Source};
-pub use refutation::Refutation;
 
-/// What is known of a query's answer.
-pub enum Claim<'a> {
-    Sat(&'a mut Model, Source<'a>),
-    Unsat(Refutation<'a>),
-    /// Whether it is `sat`, and the method that leaves no evidence.
-    Trusted(bool, &'static str),
-    Unknown,
+/// The certificate of one query, from its answer on.
+pub struct Certificate {
+    text: String,
+    /// Some step is taken on trust.
+    pub has_gap: bool,
 }
 
-/// The terms that preprocessing replaced, each with its replacement, round by round.
-pub type Rounds = [Vec<(Term, Term)>];
+impl Certificate {
+    pub fn sat(syntax: &Syntax, model: &mut Model, source: Source<'_>) -> Certificate {
+        let text = model::text(syntax, model, source);
+        text.map_or_else(|| Certificate::trusted(true, "model"), |text| Certificate { text, has_gap: false })
+    }
+
+    /// `rounds` has the terms that preprocessing replaced, each with its replacement. The limits bound the work of
+    /// finding justifications.
+    pub fn unsat(
+        syntax: &Syntax,
+        evidence: Evidence<'_>,
+        rounds: &[Vec<(Term, Term)>],
+        limits: &Limits,
+    ) -> Certificate {
+        match refutation::sheet(syntax, evidence, rounds, limits) {
+            Ok(sheet) => Certificate { text: sheet.text, has_gap: sheet.has_gap },
+            Err(method) => Certificate::trusted(false, method),
+        }
+    }
+
+    /// For an answer by a method that leaves no evidence.
+    pub fn trusted(is_sat: bool, method: &str) -> Certificate {
+        Certificate { text: format!("{} trust {method}\n", if is_sat { "sat" } else { "unsat" }), has_gap: true }
+    }
+
+    pub fn unknown() -> Certificate {
+        Certificate { text: "unknown\n".into(), has_gap: true }
+    }
+}
 
 pub struct Writer {
     out: Box<dyn Write + Send>,
@@ -43,18 +69,9 @@ impl Writer {
     }
 
     /// Adds the certificate of the next query.
-    pub fn write(&mut self, syntax: &Syntax, claim: Claim<'_>) -> io::Result<()> {
+    pub fn write(&mut self, certificate: &Certificate) -> io::Result<()> {
         self.queries += 1;
-        write!(self.out, "query {} ", self.queries)?;
-        match claim {
-            Claim::Sat(model, source) => model::write(&mut self.out, syntax, model, source)?,
-            Claim::Unsat(refutation) => refutation.write(&mut self.out, syntax)?,
-            Claim::Trusted(is_sat, method) => {
-                writeln!(self.out, "{} trust {method}", if is_sat { "sat" } else { "unsat" })?
-            }
-            Claim::Unknown => writeln!(self.out, "unknown")?,
-        }
-        writeln!(self.out, "end")?;
+        writeln!(self.out, "query {} {}end", self.queries, certificate.text)?;
         self.out.flush()
     }
 }

@@ -1,7 +1,6 @@
 //! The text of one query's certificate. A term is defined on a line of its own when it is first mentioned.
 
 use std::fmt::Write as _;
-use std::io::{self, Write};
 
 use rustc_hash::FxHashMap;
 
@@ -70,49 +69,64 @@ pub struct Sheet<'a> {
     pub terms: Terms,
     /// Unknowns that are written as these terms.
     pub aliases: TermMap<Term>,
-    out: &'a mut dyn Write,
     syntax: &'a Syntax,
+    /// Unknowns that are written as names of these terms.
+    pub names: TermMap<Term>,
     /// By the index of a term, its number, or 0.
     numbers: Vec<u32>,
     defined: u32,
     /// For each declared sort, a term of it that has a number.
     examples: FxHashMap<Sort, Term>,
     clauses: usize,
-    text: String,
+    pub text: String,
+    /// Some clause has no justification.
+    pub has_gap: bool,
 }
 
 impl<'a> Sheet<'a> {
-    pub fn new(out: &'a mut dyn Write, syntax: &'a Syntax, terms: Terms) -> Sheet<'a> {
-        let (aliases, numbers, examples, text) = Default::default();
-        Sheet { terms, aliases, out, syntax, numbers, defined: 0, examples, clauses: 0, text }
+    pub fn new(syntax: &'a Syntax, terms: Terms) -> Sheet<'a> {
+        let (aliases, names, numbers, examples, text) = Default::default();
+        Sheet { terms, aliases, names, syntax, numbers, defined: 0, examples, clauses: 0, text, has_gap: false }
     }
 
-    pub fn line(&mut self, words: &[Word]) -> io::Result<()> {
+    pub fn line(&mut self, words: &[Word]) {
         for word in words {
             if let Word::Term(term) = word {
-                self.define(term.positive())?;
+                self.define(term.positive());
             }
         }
         self.print(words)
     }
 
     /// Gives the number of the clause.
-    pub fn clause(&mut self, literals: &[Term], justification: Vec<Word>) -> io::Result<usize> {
+    pub fn clause(&mut self, literals: &[Term], justification: Vec<Word>) -> usize {
         self.clauses += 1;
         let mut line = words!["c", self.clauses];
         line.extend(literals.iter().map(|&literal| Word::Term(literal)));
         line.push(":".into());
         line.extend(justification);
-        self.line(&line).map(|()| self.clauses)
+        self.line(&line);
+        self.clauses
+    }
+
+    /// Writes a clause with its justification, or else as taken on trust under this name.
+    pub fn clause_or_trust(
+        &mut self,
+        literals: &[Term],
+        justification: Option<Vec<Word>>,
+        name: &'static str,
+    ) -> usize {
+        self.has_gap |= justification.is_none();
+        self.clause(literals, justification.unwrap_or_else(|| words!["trust", name]))
     }
 
     fn number(&self, term: Term) -> u32 {
         self.numbers.get(term.index()).copied().unwrap_or(0)
     }
 
-    fn define(&mut self, root: Term) -> io::Result<()> {
+    fn define(&mut self, root: Term) {
         if self.number(root) != 0 {
-            return Ok(());
+            return;
         }
         let mut pending = vec![root];
         while let Some(&term) = pending.last() {
@@ -130,7 +144,7 @@ impl<'a> Sheet<'a> {
             }
             if alias.is_none() {
                 self.defined += 1;
-                self.print(&[words!["t", self.defined as usize], words].concat())?;
+                self.print(&[words!["t", self.defined as usize], words].concat());
             }
             self.numbers.resize(self.terms.count(), 0);
             self.numbers[term.index()] = alias.map_or(self.defined, |other| self.number(other));
@@ -138,7 +152,6 @@ impl<'a> Sheet<'a> {
                 self.examples.entry(self.terms.sort(term)).or_insert(term);
             }
         }
-        Ok(())
     }
 
     fn definition(&mut self, term: Term) -> Vec<Word> {
@@ -160,11 +173,11 @@ impl<'a> Sheet<'a> {
                 };
                 return words![name, self.terms.arg(term), self.terms.numbers(term)[0].clone()];
             }
+            (_, Kind::Var(_)) if self.names.contains_key(&term) => words!["name", self.names[&term]],
             (_, Kind::True) => words!["true"],
             (_, Kind::And) => words!["and"],
-            (_, Kind::Iff) => words!["iff"],
             (_, Kind::Ite) => words!["ite"],
-            (_, Kind::Same) => words!["same"],
+            (_, Kind::Iff | Kind::Same) => words!["same"],
             (_, Kind::Pi) => words!["pi"],
             (_, Kind::Element(index)) => words!["sum", index as usize],
             (_, Kind::Call(Head::Floor)) => words!["floor"],
@@ -180,14 +193,14 @@ impl<'a> Sheet<'a> {
         let sort = self.terms.sort(term);
         match self.examples.get(&sort) {
             Some(&example) => words!["unknown", example],
-            None if sort == Sort::BOOL => words!["unknown", "bool"],
-            None => words!["unknown", if self.terms.is_whole(term) { "int" } else { "real" }],
+            None if sort == Sort::BOOL => words!["unknown", Term::TRUE],
+            None if self.terms.is_whole(term) => words!["unknown", "int"],
+            None => words!["unknown", Term::PI],
         }
     }
 
-    fn print(&mut self, words: &[Word]) -> io::Result<()> {
+    fn print(&mut self, words: &[Word]) {
         let mut text = std::mem::take(&mut self.text);
-        text.clear();
         for word in words {
             match word {
                 Word::Text(word) => text.push_str(word),
@@ -206,7 +219,6 @@ impl<'a> Sheet<'a> {
         text.pop();
         text.push('\n');
         self.text = text;
-        self.out.write_all(self.text.as_bytes())
     }
 
     fn name(&self, head: Head, text: &mut String) {

@@ -136,6 +136,7 @@ impl Search {
                 return true;
             }
             let range = state.ranges[self.input];
+            log::trace!("certificate: covering [{:e}, {:e}] at depth {depth}", range.lo, range.hi);
             if range.is_bounded() {
                 match taylor(state, Some(self.input), 2) {
                     Verdict::Refuted(..) => return true,

@@ -19,13 +19,11 @@ use crate::term::{Normalizer, Terms};
 use graph::Graph;
 use state::State;
 
-/// The most operations that the search for one clause may take, which is several seconds.
-const MAX_WORK: usize = 400_000_000;
 const ALGEBRA_BUDGET: usize = 20_000;
 
 pub fn justify(terms: &mut Terms, hypotheses: &Hypotheses, limits: &Limits) -> Option<Vec<Word>> {
     let plain = Graph::new(terms, hypotheses, Vec::new());
-    let mut state = State::new(&plain, limits, MAX_WORK);
+    let mut state = State::new(&plain, limits);
     if state.propagate(200) {
         return Some(state.steps);
     }
@@ -33,7 +31,7 @@ pub fn justify(terms: &mut Terms, hypotheses: &Hypotheses, limits: &Limits) -> O
     let defined = (!definitions.is_empty()).then(|| Graph::new(terms, hypotheses, definitions));
     let graph = defined.as_ref().unwrap_or(&plain);
     if defined.is_some() {
-        state = State::new(graph, limits, MAX_WORK);
+        state = State::new(graph, limits);
     }
     let is_refuted = state.propagate(20)
         || curve::refute(&mut state)

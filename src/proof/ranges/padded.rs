@@ -10,7 +10,8 @@ const PAD: f64 = 2e-14;
 
 /// An end that `is_exact` accepts is exact in the checker too.
 fn padded(x: Interval, is_exact: impl Fn(f64) -> bool) -> Interval {
-    let margin = |end: f64| if is_exact(end) || end.is_infinite() { 0.0 } else { end.abs() * PAD + 1e-300 };
+    let margin =
+        |end: f64| if is_exact(end) || end.is_infinite() { 0.0 } else { (end.abs() * PAD + 1e-300).min(end.abs()) };
     if x.is_empty() { x } else { Interval::new(x.lo - margin(x.lo), x.hi + margin(x.hi)) }
 }
 

@@ -15,17 +15,14 @@ pub struct State<'a> {
     pub ranges: Vec<Interval>,
     pub is_refuted: bool,
     pub steps: Vec<Word>,
-    /// The operations that the search may still take.
-    work: usize,
     /// For each slot, the numbers that a strict hypothesis keeps it from.
     excluded: Vec<Vec<f64>>,
 }
 
 impl<'a> State<'a> {
-    pub fn new(graph: &'a Graph, limits: &'a Limits, work: usize) -> State<'a> {
+    pub fn new(graph: &'a Graph, limits: &'a Limits) -> State<'a> {
         let (ranges, excluded) = (vec![Interval::ENTIRE; graph.terms.len()], vec![Vec::new(); graph.terms.len()]);
-        let mut state =
-            State { graph, limits, ranges, is_refuted: false, steps: graph.prelude.clone(), work, excluded };
+        let mut state = State { graph, limits, ranges, is_refuted: false, steps: graph.prelude.clone(), excluded };
         for (slot, bound) in &graph.bounds {
             let number = Interval::from(&bound.number);
             if bound.cmp.is_none_or(|cmp| cmp.is_strict()) && number.lo == number.hi {
@@ -38,9 +35,8 @@ impl<'a> State<'a> {
 
     /// Pays for some operations, and says whether the search may go on.
     pub fn spend(&mut self, work: usize) -> bool {
-        self.work = self.work.saturating_sub(work);
         self.limits.spend(work);
-        self.work > 0 && !self.limits.is_over()
+        !self.limits.is_over()
     }
 
     pub fn narrow(&mut self, slot: Slot, within: Interval) {
