@@ -37,10 +37,11 @@ pub fn worst_operands(survey: Survey<'_>) -> Vec<Cell> {
     cells
 }
 
-/// A missed disjunction that has no hull; else the choice or, if `may_split`, the cell that is most to blame.
-pub fn pick(survey: Survey<'_>, may_split: bool, prefers_branches: bool) -> Option<Pick<'_>> {
+/// A missed disjunction that has no hull; else the choices and, if `may_split`, the cells that have any blame, the one
+/// with most first.
+pub fn picks(survey: Survey<'_>, may_split: bool, prefers_branches: bool) -> Vec<Pick<'_>> {
     if let Some(branch) = survey.missed_branch() {
-        return Some(Pick::Branch(branch));
+        return vec![Pick::Branch(branch)];
     }
     let blame = Blame::new(survey, prefers_branches);
     let is_fit = |&cell: &Cell| {
@@ -51,8 +52,10 @@ pub fn pick(survey: Survey<'_>, may_split: bool, prefers_branches: bool) -> Opti
     };
     let splits = survey.network.cells().filter(is_fit).map(|cell| (blame.cells[cell.index()], Pick::Split(cell)));
     let branch = |(place, &blame): (usize, &f64)| Some((blame, Pick::Branch(survey.nearest(place)?.0)));
-    let all = splits.chain(blame.choices.iter().enumerate().filter_map(branch));
-    all.filter(|pick| pick.0 > 0.0).max_by(|a, b| a.0.total_cmp(&b.0)).map(|pick| pick.1)
+    let branches = blame.choices.iter().enumerate().filter_map(branch);
+    let mut all: Vec<(f64, Pick<'_>)> = splits.chain(branches).filter(|pick| pick.0 > 0.0).collect();
+    all.sort_by(|a, b| b.0.total_cmp(&a.0));
+    all.into_iter().map(|pick| pick.1).collect()
 }
 
 impl Blame {
@@ -92,6 +95,7 @@ impl Blame {
             *blame += MISSED_CHOICE[usize::from(prefers_branches)] * unit * miss.min(1.0);
         }
         network.cells().rev().for_each(|cell| blame.pass_on(survey, cell, curves[cell.index()]));
+        network.cells().for_each(|cell| blame.cells[cell.index()] += unit * survey.fraction(cell));
         blame
     }
 

@@ -10,8 +10,6 @@ use crate::witness::{Model, Simulator};
 
 /// The share of the work for looking for solutions.
 const SHARE: f64 = 0.15;
-/// How often a run keeps to the LP's branches even where it misses their guards.
-const STUBBORN: f64 = 0.7;
 
 pub struct Hunt {
     pub lander: Lander,
@@ -32,21 +30,37 @@ impl Hunt {
         if !view.context.options.witness || self.spent as f64 > share * all_work as f64 {
             return None;
         }
-        let Survey { network, lp, .. } = survey;
-        // A guard that the run misses may be mended by the descent, or may mean that the branch is the wrong one.
-        let mut simulator = Simulator { is_stubborn: self.rng.f64() < STUBBORN, ..Simulator::default() };
+        let Survey { network, lp, ranges } = survey;
+        let mut simulator = Simulator::default();
         simulator.guesses.extend(network.stands.iter().filter_map(|(&side, stand)| {
             (view.terms.args(side).is_empty() && stand.scale.is_one()).then(|| (side, lp.tableau.value(stand.cell)))
         }));
         simulator.favourites.extend(network.cases.iter().copied());
         for choice in &network.choices {
-            let misses = choice.branches.iter().map(|branch| survey.miss(branch)).enumerate();
-            let nearest = misses.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |nearest| nearest.0);
-            simulator.favourites.insert(choice.term.positive(), nearest);
+            let open = choice.branches.iter().enumerate().filter(|(_, branch)| ranges.get(branch.indicator).hi > 0.0);
+            let nearest = open.min_by(|a, b| survey.miss(a.1).total_cmp(&survey.miss(b.1)));
+            simulator.favourites.extend(nearest.map(|nearest| (choice.term.positive(), nearest.0)));
         }
         let start = view.context.limits.work();
-        let outcome = self.lander.simulate(&mut simulator, false, &mut self.rng, view);
+        let model = self.improve(simulator, view);
         self.spent += view.context.limits.work() - start;
-        outcome?.model
+        model
+    }
+
+    /// The first run keeps to the LP's branches, as the descent may mend a guard that it misses. Each later one starts
+    /// from the last landing and leaves the branches that are missed there. That goes on while it gains.
+    fn improve(&mut self, mut simulator: Simulator, view: &mut View<'_>) -> Option<Model> {
+        let mut record = f64::INFINITY;
+        simulator.is_stubborn = true;
+        while !view.context.limits.is_over() {
+            let outcome = self.lander.simulate(&mut simulator, false, &mut self.rng, view)?;
+            let has_gained = outcome.violation < 0.8 * record;
+            if outcome.model.is_some() || outcome.forks.is_empty() || !has_gained {
+                return outcome.model;
+            }
+            record = outcome.violation;
+            simulator.is_stubborn = false;
+        }
+        None
     }
 }

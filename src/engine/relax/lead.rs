@@ -1,6 +1,6 @@
 //! Examines the node that the search is at, and says what comes next: a conflict, a model, or a decision.
 
-use super::branch::{Pick, pick, worst_operands};
+use super::branch::{Pick, picks, worst_operands};
 use super::build::build;
 use super::hunt::Hunt;
 use super::layout::Layout;
@@ -9,17 +9,19 @@ use super::network::{Branch, Cell, End, Network, Origin};
 use super::node::{Effort, Node};
 use super::outline::Outline;
 use super::split;
-use super::survey::Survey;
 use super::why::Why;
 use crate::control::Rule;
 use crate::engine::{Attempt, Context, Trail, View};
 use crate::function::Cmp;
+use crate::number::Rat;
 use crate::term::Term;
 use crate::theory::Conflict;
 use crate::witness::Model;
 
 /// The share of the work for tightening by LP at the root. It is halved at each level below.
 const TIGHTENING: f64 = 0.25;
+/// On the way down to a solution, one decision more is taken for this many missed choices.
+const DIVE: usize = 4;
 
 pub struct Lead {
     pub node: Node,
@@ -37,9 +39,8 @@ pub enum Step {
     /// Literals that follow, each as a conflict with its negation.
     Implied(Vec<Conflict>),
     Solved(Box<Model>),
-    Decide(Term),
-    /// There is nothing to add at this node.
-    Pass,
+    /// The next decisions; none if there is nothing to add at this node.
+    Decide(Vec<Term>),
 }
 
 /// Where in the search a node is.
@@ -118,7 +119,7 @@ impl Lead {
         }
         let clauses = self.closed_branches(view.trail);
         self.examined = Some((self.node.ranges.mark(), clauses.is_some()));
-        Ok(clauses.map(Step::Implied).or_else(|| self.decision(view, place).map(Step::Decide)).unwrap_or(Step::Pass))
+        Ok(clauses.map_or_else(|| Step::Decide(self.decisions(view, place)), Step::Implied))
     }
 
     /// Says whether the LP has an optimal point.
@@ -165,24 +166,33 @@ impl Lead {
         Some(clauses).filter(|clauses| !clauses.is_empty())
     }
 
-    fn decision(&mut self, view: &mut View<'_>, place: Place) -> Option<Term> {
-        let survey = self.node.survey()?;
-        let Survey { network, ranges, lp } = survey;
-        let trail = view.trail;
-        let is_open =
-            |&formula: &Term| trail.literal(formula).is_none_or(|lit| !trail.is_true(lit) && !trail.is_true(!lit));
+    /// What to decide before the next node. With no goal to prove a bound on, a solution is the likelier end, and the
+    /// way down to it takes several steps at a time.
+    fn decisions(&mut self, view: &mut View<'_>, place: Place) -> Vec<Term> {
+        let Some(survey) = self.node.survey() else { return Vec::new() };
+        let (network, trail) = (survey.network, view.trail);
         view.context.limits.spend(3 * (network.lp_cells + network.choices.len()));
         // Ranges are split only when CaDiCaL has nothing to decide that the relaxation does not know of.
         let may_split = network.is_simple || !trail.is_partial();
-        let cell = match pick(survey, may_split, place.prefers_branches)? {
-            Pick::Branch(branch) => return Some(branch.formula).filter(is_open),
-            Pick::Split(cell) => cell,
+        let picks = picks(survey, may_split, place.prefers_branches);
+        let missed = picks.iter().filter(|pick| matches!(pick, Pick::Branch(_))).count();
+        let count = if network.goal.is_none() && network.is_simple { 1 + missed / DIVE } else { 1 };
+        let is_open =
+            |&formula: &Term| trail.literal(formula).is_none_or(|lit| !trail.is_true(lit) && !trail.is_true(!lit));
+        let formula = |pick: Pick<'_>| {
+            let cell = match pick {
+                Pick::Branch(branch) => return Some(branch.formula).filter(is_open),
+                Pick::Split(cell) => cell,
+            };
+            let (term, at) = (network[cell].term?, survey.at(cell));
+            let mut atom = |point: Rat| view.terms.compare_with(term, Cmp::Le, &point).negated_if(at > point.approx());
+            let atom = split::points(survey.ranges.get(cell), at, survey.fraction(cell) > 0.0)?
+                .into_iter()
+                .map(&mut atom)
+                .find(is_open)?;
+            self.ledger.note_split(atom);
+            Some(atom)
         };
-        let (term, at) = (network[cell].term?, lp.tableau.value(cell));
-        let atoms = split::points(ranges.get(cell), at)?
-            .map(|point| view.terms.compare_with(term, Cmp::Le, &point).negated_if(at > point.approx()));
-        let atom = atoms.into_iter().find(is_open)?;
-        self.ledger.note_split(atom);
-        Some(atom)
+        picks.into_iter().filter_map(formula).take(count).collect()
     }
 }

@@ -157,14 +157,10 @@ impl Active {
             }
             Step::Implied(clauses) => clauses.into_iter().map(Finding::Conflict).collect(),
             Step::Solved(model) => vec![Finding::Model(model)],
-            Step::Decide(formula) => {
-                self.path.push(formula);
-                self.pace.note_decision();
-                vec![Finding::Decide(formula)]
-            }
-            Step::Pass => {
-                self.pace.note_pass();
-                Vec::new()
+            Step::Decide(formulas) => {
+                self.pace.note_decisions(formulas.len());
+                self.path.extend(&formulas);
+                formulas.first().map(|&first| Finding::Decide(first)).into_iter().collect()
             }
         };
         if !has_tree {

@@ -56,14 +56,10 @@ impl Pace {
         self.closed += 0.5f64.powi(depth as i32);
     }
 
-    pub fn note_decision(&mut self) {
-        self.decisions += 1;
-        self.passes = 0;
-    }
-
     /// A turn in which the relaxation only looks on ends early.
-    pub fn note_pass(&mut self) {
-        self.passes += 1;
+    pub fn note_decisions(&mut self, count: usize) {
+        self.decisions += count as u64;
+        self.passes = if count == 0 { self.passes + 1 } else { 0 };
         if self.passes >= MAX_PASSES {
             self.left = 0;
         }
@@ -112,8 +108,8 @@ impl Path {
         self.steps.len()
     }
 
-    pub fn push(&mut self, step: Term) {
-        self.steps.push(step);
+    pub fn extend(&mut self, steps: &[Term]) {
+        self.steps.extend(steps);
     }
 
     /// The node is refuted, so what the backjump takes back stays so.

@@ -34,6 +34,13 @@ impl<'a> Survey<'a> {
         }
     }
 
+    /// How far a whole unknown is from the nearest whole number.
+    pub fn fraction(&self, cell: Cell) -> f64 {
+        let is_unknown =
+            self.network[cell].is_whole && self.network[cell].term.is_some() && self.network.relation(cell).is_none();
+        Some((self.at(cell) - self.at(cell).round()).abs()).filter(|&part| is_unknown && part > 1e-3).unwrap_or(0.0)
+    }
+
     /// By how much the point misses a branch.
     pub fn miss(&self, branch: &Branch) -> f64 {
         let limits = branch.limits.iter();

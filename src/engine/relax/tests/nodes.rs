@@ -185,10 +185,11 @@ fn every_bound_and_clause_follows_from_its_literals() {
                     let next = conflicts[0].literals.last().map(|&lit| !meaning(lit));
                     (conflicts, next)
                 }
-                Step::Decide(formula) => {
-                    (Vec::new(), Some(formula.negated_if(!pick_world(rng, &mut worlds).holds(&terms, formula))))
+                Step::Decide(formulas) => {
+                    let world = pick_world(rng, &mut worlds);
+                    (Vec::new(), formulas.first().map(|&formula| formula.negated_if(!world.holds(&terms, formula))))
                 }
-                Step::Pass | Step::Solved(_) => (Vec::new(), None),
+                Step::Solved(_) => unreachable!("the search for a solution is off"),
             };
             for conflict in conflicts {
                 let denies = |world: &mut World| {
