@@ -177,12 +177,7 @@ impl Session {
         };
         self.interrupter.clear();
         if let (Some(writer), Ok(outcome), false) = (&mut self.certificate, &outcome, is_searched) {
-            certify::trust(
-                writer,
-                syntax,
-                outcome.answer,
-                if goals.is_empty() { "quantifiers" } else { "optimization" },
-            )?;
+            certify::note(writer, outcome.answer, if goals.is_empty() { "quantifiers" } else { "optimization" })?;
         }
         Ok(self.last.insert(outcome?).answer)
     }
