@@ -8,7 +8,18 @@ use crate::solver::Session;
 
 /// Runs a script as if over a pipe, and returns all replies.
 pub fn run(script: &[u8], options: &[(&str, &str)]) -> String {
-    let (mut session, mut output) = (Session::default(), Vec::new());
+    run_in(Session::default(), script, options)
+}
+
+/// The same, as under `--proof`.
+pub fn certify(script: &[u8], options: &[(&str, &str)], certificate: std::fs::File) -> String {
+    let mut session = Session::default();
+    session.certificate = Some(crate::proof::Writer::new(Box::new(certificate)).expect("the file can be written"));
+    run_in(session, script, options)
+}
+
+fn run_in(mut session: Session, script: &[u8], options: &[(&str, &str)]) -> String {
+    let mut output = Vec::new();
     options.iter().for_each(|(name, value)| session.set_option(name, value).expect("a valid option"));
     let mut interpreter = Interpreter::new(session, Box::new(&mut output), None);
     interpreter.is_interactive = true;

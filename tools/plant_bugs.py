@@ -148,6 +148,9 @@ def main() -> int:
             is_caught = test is not None and failing_test(copy, len(BUGS), test) is None
             print(f"{name}: {f'caught by {test}' if is_caught else 'MISSED'}", flush=True)
             missed += not is_caught
+            if failing_test(copy, number, "no_wrong_answer_is_valid"):
+                print(f"{name}: the checker ACCEPTS a wrong answer", flush=True)
+                missed += 1
     return missed > 0
 
 

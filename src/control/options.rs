@@ -163,7 +163,7 @@ options! {
         residues: bool = true;
         /// Engine: local search over whole points
         walk: bool = true;
-        /// Keep what a certificate needs, and take only steps that it can justify; --proof sets this
+        /// Keep what a certificate needs; --proof sets this
         certify: bool = false;
         /// Boxes: series at touching points, singularities and infinity
         series: bool = true;

@@ -8,7 +8,7 @@ use crate::control::{Options, Refine};
 pub fn engines(options: &Options, spawn: Spawn) -> Vec<Box<dyn Engine>> {
     let all: [(bool, Box<dyn Engine>); _] = [
         (options.residues, Box::new(residues::Residues::default())),
-        (options.relax && options.refine != Refine::Off && !options.certify, Box::new(relax::Relaxation::new(options))),
+        (options.relax && options.refine != Refine::Off, Box::new(relax::Relaxation::new(options))),
         (true, Box::new(linearize::Refinement::new(options))),
         (options.witness, Box::new(witness::Hunt::new(options))),
         (options.coverings, Box::new(coverings::Coverings::default())),

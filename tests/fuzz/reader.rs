@@ -1,5 +1,7 @@
 //! Mutated scripts and random bytes never cause a panic or a hang, and each error names its place.
 
+use std::path::PathBuf;
+
 use fastrand::Rng;
 
 use crate::generate::pick;
@@ -58,10 +60,10 @@ fn mutate(rng: &mut Rng, bytes: &mut Vec<u8>, seeds: &[Vec<u8>]) {
 
 #[test]
 fn no_input_breaks_the_reader() {
-    let mut paths: Vec<_> = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases"))
-        .unwrap()
-        .map(|entry| entry.unwrap().path())
-        .collect();
+    let list = |folder: PathBuf| std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
+    let files = |path: PathBuf| if path.is_dir() { list(path) } else { vec![path] };
+    let cases: Vec<PathBuf> = list(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases").into());
+    let mut paths: Vec<PathBuf> = cases.into_iter().flat_map(files).collect();
     paths.sort();
     let code = |path| {
         std::fs::read_to_string(path)

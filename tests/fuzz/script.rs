@@ -3,6 +3,8 @@
 use std::sync::mpsc;
 use std::time::Duration;
 
+use secant_check::Verdict;
+
 #[derive(Clone, PartialEq, Debug)]
 pub enum Sexp {
     Atom(String),
@@ -88,12 +90,33 @@ pub fn run(script: impl AsRef<[u8]>) -> String {
     let (sender, receiver) = mpsc::channel();
     let bytes = script.as_ref().to_vec();
     std::thread::spawn(move || {
-        sender.send(secant::internals::run(&bytes, &[("work-limit", WORK), ("check-models", "true")]))
+        let replies = secant::internals::run(&bytes, &[("work-limit", WORK), ("check-models", "true")]);
+        sender.send(if replies.contains("(error") { replies } else { with_certificate_checked(&bytes, replies) })
     });
     match receiver.recv_timeout(Duration::from_secs(120)) {
         Ok(replies) => replies,
         Err(mpsc::RecvTimeoutError::Disconnected) => "(error \"internal error: panic\")".into(),
         Err(mpsc::RecvTimeoutError::Timeout) => panic!("a hang on:\n{}", String::from_utf8_lossy(script.as_ref())),
+    }
+}
+
+/// Solves the script again for a certificate. One that is invalid, or proves the other answer, is a panic.
+fn with_certificate_checked(script: &[u8], replies: String) -> String {
+    let Ok(text) = std::str::from_utf8(script) else { return replies };
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let again = secant::internals::certify(script, &[("work-limit", WORK)], file.reopen().unwrap());
+    if again.contains("(error") {
+        return if is_broken(&again) { again } else { replies };
+    }
+    let verdicts = secant_check::check(text, std::io::BufReader::new(file), secant_check::Domain::Total);
+    let mut answers = replies.lines().filter(|line| matches!(*line, "sat" | "unsat" | "unknown"));
+    let fault = verdicts.iter().find(|verdict| match (verdict, answers.next()) {
+        (Verdict::Valid(proved), Some(answer)) => contradict(proved, answer),
+        (verdict, _) => matches!(verdict, Verdict::Invalid(_)),
+    });
+    match fault {
+        Some(verdict) => panic!("the certificate is {verdict}, for:\n{text}"),
+        None => replies,
     }
 }
 

@@ -47,6 +47,8 @@ pub enum Step {
 #[derive(Clone, Copy)]
 pub struct Place {
     pub depth: usize,
+    /// The work at which a node is left unfinished.
+    pub until: u64,
     /// Whether a missed disjunction comes before a missed curve, if the multipliers do not say.
     pub prefers_branches: bool,
 }
@@ -88,6 +90,7 @@ impl Lead {
 
     pub fn step(&mut self, view: &mut View<'_>, place: Place) -> Step {
         let start = view.context.limits.work();
+        self.node.until = place.until;
         let step = self.examine(view, place).unwrap_or_else(|why| Step::Refuted(self.conflict(why, view.trail)));
         self.spent += view.context.limits.work() - start;
         step
@@ -116,6 +119,9 @@ impl Lead {
                 self.tighten(place, &mut view.context)?;
             }
             self.node.propagate(&view.context)?;
+            if view.context.limits.work() > place.until {
+                return Ok(Step::Decide(Vec::new()));
+            }
         }
         let clauses = self.closed_branches(view.trail);
         self.examined = Some((self.node.ranges.mark(), clauses.is_some()));
@@ -125,8 +131,9 @@ impl Lead {
     /// Says whether the LP has an optimal point.
     fn solve(&mut self, context: &mut Context<'_>) -> Result<bool, Why> {
         let effort = if self.ledger.is_at_root() { Effort::HIGH } else { Effort::USUAL };
+        let (limits, until) = (context.limits, self.node.until);
         // A second try is on a fresh tableau.
-        for _ in (0..2).take_while(|_| !context.limits.is_over()) {
+        for _ in (0..2).take_while(move |_| limits.work() <= until && !limits.is_over()) {
             if self.node.load() && self.node.optimize(self.node.network.goal, effort, context)? {
                 return Ok(true);
             }

@@ -148,7 +148,11 @@ impl Active {
             return vec![Finding::Decide(step)];
         }
         let start = view.context.limits.work();
-        let place = Place { depth: self.path.depth(), prefers_branches: self.pace.turns % 2 == 1 };
+        let place = Place {
+            depth: self.path.depth(),
+            until: start + self.pace.most(),
+            prefers_branches: self.pace.turns % 2 == 1,
+        };
         let findings = match self.lead.step(view, place) {
             Step::Refuted(conflict) => {
                 self.pace.note_conflict(if has_tree { place.depth } else { usize::from(u8::MAX) });

@@ -44,6 +44,8 @@ pub struct Node {
     pub lp: Option<Lp>,
     /// For each cell, how seldom the dearer means are tried on it.
     backoffs: Vec<Backoff>,
+    /// The work at which the LP pauses.
+    pub until: u64,
     /// The objective of the last solve.
     objective: Option<Goal>,
 }
@@ -80,6 +82,7 @@ impl Node {
             lines: Lines::new(&network),
             lp: None,
             backoffs: vec![Backoff::default(); network.lp_cells],
+            until: u64::MAX,
             objective: None,
             network,
         }
@@ -188,6 +191,7 @@ impl Node {
         let Node { network, ranges, sum, lp: Some(lp), .. } = self else { return Ok(false) };
         let is_goal = objective == network.goal;
         let mut is_near = std::mem::replace(&mut self.objective, objective) == objective;
+        lp.until = self.until;
         lp.load_ranges(network, ranges);
         if let Some((cell, end)) = objective.filter(|_| is_goal) {
             lp.release(cell, end);
@@ -220,6 +224,7 @@ impl Node {
         let outcome = match ending {
             Ending::Optimal => Ok(Some(objective.map(|goal| conclusion.bounds(goal, is_goal)).unwrap_or_default())),
             Ending::Infeasible(constraint) => conclusion.conflict(constraint).map_or(Ok(None), Err),
+            Ending::Paused => return Ok(false),
             Ending::GaveUp => Ok(None),
         };
         context.limits.spend(std::mem::take(&mut sum.work));

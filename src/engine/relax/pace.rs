@@ -50,6 +50,11 @@ impl Pace {
         is_new
     }
 
+    /// The most work that one node may take.
+    pub fn most(&self) -> u64 {
+        self.left + self.length
+    }
+
     pub fn note_conflict(&mut self, depth: usize) {
         self.conflicts += 1;
         self.passes = 0;

@@ -30,6 +30,9 @@ pub enum Ending {
     Optimal,
     /// The slots cannot move so that this constraint holds. [`Lp::row`] has it in terms of them.
     Infeasible(Constraint),
+    /// The work is used up. The next solve goes on from here.
+    Paused,
+    /// The steps seem to go in circles, or the numbers are broken.
     GaveUp,
 }
 
@@ -40,6 +43,8 @@ pub struct Lp {
     ranges: Vec<Interval>,
     pub costs: Vec<f64>,
     pub row: Vec<f64>,
+    /// The work at which to pause.
+    pub until: u64,
     /// The slots that can help the row in hand, each with its cost over its rate.
     candidates: Vec<(f64, usize)>,
 }
@@ -52,7 +57,15 @@ fn scatter(place: usize) -> f64 {
 impl Lp {
     pub fn new(tableau: Tableau) -> Lp {
         let costs = vec![0.0; tableau.stride];
-        Lp { tableau, pool: Vec::new(), ranges: Vec::new(), costs, row: Vec::new(), candidates: Vec::new() }
+        Lp {
+            tableau,
+            pool: Vec::new(),
+            ranges: Vec::new(),
+            costs,
+            row: Vec::new(),
+            until: u64::MAX,
+            candidates: Vec::new(),
+        }
     }
 
     /// Takes the present ranges, and proves each cut's offset on them.
@@ -152,14 +165,17 @@ impl Lp {
         self.row = changes;
     }
 
-    fn is_spent(&mut self, fuel: &mut usize, limits: &Limits) -> bool {
+    /// Says why there is to be no further step, if so.
+    fn count_step(&mut self, fuel: &mut usize, limits: &Limits) -> Option<Ending> {
         self.tableau.work += (self.ranges.len() + 2 * self.pool.len() + 2 * self.tableau.stride) / 4;
         *fuel = fuel.saturating_sub(1);
         if self.tableau.work > 20_000 {
             limits.spend(std::mem::take(&mut self.tableau.work));
-            return limits.is_over() || *fuel == 0;
+            if limits.work() > self.until || limits.is_over() {
+                return Some(Ending::Paused);
+            }
         }
-        *fuel == 0
+        (*fuel == 0).then_some(Ending::GaveUp)
     }
 
     /// The constraint that the point is farthest from, and by how much it is missed.
@@ -199,8 +215,8 @@ impl Lp {
 
     fn run_dual(&mut self, fuel: &mut usize, limits: &Limits) -> Ending {
         while let Some((constraint, mut miss)) = self.most_violated() {
-            if self.is_spent(fuel, limits) || !miss.is_finite() {
-                return Ending::GaveUp;
+            if let Some(ending) = self.count_step(fuel, limits).or((!miss.is_finite()).then_some(Ending::GaveUp)) {
+                return ending;
             }
             let (items, floor) = self.spell(constraint);
             self.tableau.express(&items, &mut self.row);
@@ -275,8 +291,8 @@ impl Lp {
             };
             let gains = (0..self.tableau.slots.len()).map(|slot| (gain(slot), slot)).filter(|gain| gain.0 > 0.0);
             let Some((_, slot)) = gains.max_by(|a, b| a.0.total_cmp(&b.0)) else { return Ending::Optimal };
-            if self.is_spent(fuel, limits) {
-                return Ending::GaveUp;
+            if let Some(ending) = self.count_step(fuel, limits) {
+                return ending;
             }
             let direction = -self.costs[slot].signum();
             let (step, blocker) = self.primal_ratio_test(slot, direction);

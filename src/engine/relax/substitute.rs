@@ -10,6 +10,9 @@ use super::ranges::{Bound, Ranges};
 use super::sum::Sum;
 use crate::number::Interval;
 
+/// Past this many cells, a bound makes do with the ranges of the rest. Else a long chain would take quadratic time.
+const MAX_REPLACED: usize = 600;
+
 /// The lines that stand for the cells, each made when it is first needed. They hold until the next backtrack.
 pub struct Lines(Vec<[Option<Option<(Cut, Bound)>>; 2]>);
 
@@ -34,13 +37,15 @@ impl Substitution<'_> {
     /// Bounds a cell at one end.
     pub fn bound(&mut self, target: Cell, end: End) -> Bound {
         self.sum.add(target, end.sign());
-        while let Some(cell) = self.sum.last() {
+        let mut fuel = MAX_REPLACED;
+        while let Some(cell) = self.sum.last().filter(|_| fuel > 0) {
             if let Some(form) = self.network.form(cell) {
                 self.sum.expand(cell, form);
                 continue;
             }
             if self.sum.is_significant(cell) {
                 self.replace(cell);
+                fuel -= 1;
             }
             self.sum.settle(cell, self.ranges);
         }

@@ -172,7 +172,7 @@ fn every_bound_and_clause_follows_from_its_literals() {
                 lead = Lead::new(Outline::new(view.terms, &facts), &mut view);
             }
             let Some(lead) = &mut lead else { break };
-            let step = lead.step(&mut view, Place { depth: 0, prefers_branches: rng.bool() });
+            let step = lead.step(&mut view, Place { depth: 0, until: u64::MAX, prefers_branches: rng.bool() });
             bounds += check_bounds(lead, &script, &terms, &mut worlds);
             let branches: Vec<Term> =
                 lead.network().choices.iter().flat_map(|c| &c.branches).map(|b| b.formula).collect();
