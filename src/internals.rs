@@ -1,5 +1,7 @@
 //! What Secant's own tests, benchmarks and development tools need from inside. Not part of the interface.
 
+pub use crate::algebra::{Budget, Multi, Outcome, Tower};
+pub use crate::control::Limits;
 pub use crate::engine::kernel;
 pub use crate::function::{Analytic, Func};
 pub use crate::number::{Arith, Bounds, Enclosure, Interval, Rat};

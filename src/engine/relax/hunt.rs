@@ -30,11 +30,11 @@ impl Hunt {
         if !view.context.options.witness || self.spent as f64 > share * all_work as f64 {
             return None;
         }
-        let Survey { network, lp, ranges } = survey;
+        let Survey { network, ranges, .. } = survey;
         let mut simulator = Simulator::default();
-        simulator.guesses.extend(network.stands.iter().filter_map(|(&side, stand)| {
-            (view.terms.args(side).is_empty() && stand.scale.is_one()).then(|| (side, lp.tableau.value(stand.cell)))
-        }));
+        let leaves =
+            network.stands.iter().filter(|(side, stand)| view.terms.args(**side).is_empty() && stand.scale.is_one());
+        simulator.guesses.extend(leaves.map(|(&leaf, stand)| (leaf, survey.at(stand.cell))));
         simulator.favourites.extend(network.cases.iter().copied());
         for choice in &network.choices {
             let open = choice.branches.iter().enumerate().filter(|(_, branch)| ranges.get(branch.indicator).hi > 0.0);

@@ -144,7 +144,7 @@ impl Lp {
         let mut changes = std::mem::take(&mut self.row);
         changes.clear();
         changes.resize(self.tableau.stride, 0.0);
-        for slot in 0..self.tableau.slots.len() {
+        for (slot, change) in changes.iter_mut().enumerate().take(self.tableau.slots.len()) {
             let (range, cost, old) = (self.slot_range(slot), self.costs[slot], self.tableau.levels[slot]);
             let wanted = End::lowering(cost).of(range);
             let follows = follows_costs && cost.abs() > TOLERANCE && wanted.is_finite();
@@ -156,7 +156,7 @@ impl Lp {
                 (false, true) => cost.min(-nudge),
                 (false, false) => 0.0,
             };
-            changes[slot] = level - old;
+            *change = level - old;
         }
         if changes.iter().any(|change| change.abs() > 1e-14) {
             self.tableau.shift_all(&changes);

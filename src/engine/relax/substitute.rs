@@ -13,8 +13,11 @@ use crate::number::Interval;
 /// Past this many cells, a bound makes do with the ranges of the rest. Else a long chain would take quadratic time.
 const MAX_REPLACED: usize = 600;
 
-/// The lines that stand for the cells, each made when it is first needed. They hold until the next backtrack.
-pub struct Lines(Vec<[Option<Option<(Cut, Bound)>>; 2]>);
+/// The lines that stand for the cells, each made when it is first needed. They hold for one sweep.
+pub struct Lines(Vec<[Option<Line>; 2]>);
+
+/// A cut with its offset, if there is one.
+type Line = Option<(Cut, Bound)>;
 
 pub struct Substitution<'a> {
     pub network: &'a Network,
