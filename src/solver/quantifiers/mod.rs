@@ -262,7 +262,8 @@ impl Problem {
             Verdict::Sat(point) => point,
         };
         universal.counterexamples += 1;
-        let wants_terms = universal.counterexamples >= ROUNDS_BEFORE_TERMS && universal.counterexamples % 4 == 0;
+        let wants_terms =
+            universal.counterexamples >= ROUNDS_BEFORE_TERMS && universal.counterexamples.is_multiple_of(4);
         let projection = projection::project(run.syntax, &universal.matrix, &mut point);
         let is_linear =
             projection.as_ref().is_some_and(|found| found.is_linear && !self.instances.contains(&found.instance));
