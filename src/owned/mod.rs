@@ -20,6 +20,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod direction;
 mod error;
 mod model;
 mod print;
@@ -31,9 +32,10 @@ mod term;
 #[cfg(test)]
 mod tests;
 
+pub use direction::Direction;
 pub use error::Error;
 pub use model::{Model, Value};
 pub use read::Script;
-pub use solver::{Direction, Solver};
+pub use solver::Solver;
 pub use symbol::{Function, Sort};
 pub use term::{Head, Term};

@@ -4,6 +4,7 @@ use std::fmt::{self, Write};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::direction::Direction;
 use super::symbol::{Function, Sort};
 use super::term::{Kind, Term, below, free_functions};
 use crate::smtlib::{core_operator, operator_name};
@@ -199,9 +200,9 @@ fn wants_reals(term: &Term) -> bool {
     }
 }
 
-/// A script of one query. `maximize` has an entry for each objective.
-pub fn script(assertions: &[Term], objectives: &[Term], maximize: &[bool]) -> String {
-    let roots = [assertions, objectives].concat();
+/// A script of one query.
+pub fn script(assertions: &[Term], objectives: &[(Direction, Term)]) -> String {
+    let roots: Vec<Term> = assertions.iter().chain(objectives.iter().map(|objective| &objective.1)).cloned().collect();
     let functions = free_functions(&roots);
     let mut printer = Printer::new(&functions);
     for function in &functions {
@@ -215,8 +216,8 @@ pub fn script(assertions: &[Term], objectives: &[Term], maximize: &[bool]) -> St
         printer.shared.insert(part.address(), name);
     }
     assertions.iter().for_each(|formula| printer.command("assert", formula));
-    for (term, &maximize) in objectives.iter().zip(maximize) {
-        printer.command(if maximize { "maximize" } else { "minimize" }, term);
+    for (direction, term) in objectives {
+        printer.command(if *direction == Direction::Maximize { "maximize" } else { "minimize" }, term);
     }
     let sorts: String = printer.sort_declarations().into_iter().map(|sort| sort.1).collect();
     format!("(set-logic ALL)\n{sorts}{}(check-sat)\n", printer.out)

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::direction::Direction;
 use super::error::{Error, Result};
 use super::print;
 use super::symbol::{Function, Sort};
@@ -12,8 +13,7 @@ use crate::term::{self, Expr, Op, Symbol, Syntax};
 /// What is in force at the end of a script.
 pub struct Script {
     pub(super) assertions: Vec<Term>,
-    /// Each with whether it is to be maximized.
-    pub(super) objectives: Vec<(bool, Term)>,
+    pub(super) objectives: Vec<(Direction, Term)>,
     pub(super) functions: Vec<Function>,
 }
 
@@ -34,9 +34,10 @@ impl Script {
             let args = syntax.args(expr).iter().map(|arg| Term::clone(&terms[arg])).collect();
             terms.insert(expr, term_of(&syntax, &functions, expr, args)?);
         }
+        let direction = |is_maximum| if is_maximum { Direction::Maximize } else { Direction::Minimize };
         Ok(Script {
             assertions: session.assertions().iter().map(|assertion| terms[&assertion.expr].clone()).collect(),
-            objectives: session.goals().map(|goal| (goal.is_maximum, terms[&goal.term].clone())).collect(),
+            objectives: session.goals().map(|goal| (direction(goal.is_maximum), terms[&goal.term].clone())).collect(),
             functions: syntax.symbols().map(|symbol| functions[&symbol].clone()).collect(),
         })
     }

@@ -1,5 +1,6 @@
 //! A solver with a store of its own, which is cut back on `pop`.
 
+use super::direction::Direction;
 use super::error::{Error, Result};
 use super::model::Model;
 use super::print;
@@ -10,15 +11,6 @@ use super::term::Term;
 use crate::control::{Interrupter, OptionError};
 use crate::solver::{Answer, Goal, Optimum, Range, Session, to_public};
 
-/// Which way an objective is to go.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Direction {
-    /// To its least value.
-    Minimize,
-    /// To its greatest value.
-    Maximize,
-}
-
 /// An incremental solver.
 #[derive(Default)]
 pub struct Solver {
@@ -27,7 +19,7 @@ pub struct Solver {
     scopes: Vec<Checkpoint>,
     /// Beside the session's own, as are the `objectives`.
     assertions: Vec<Term>,
-    objectives: Vec<Term>,
+    objectives: Vec<(Direction, Term)>,
     /// Of the last query, as is the `model` once someone has asked for it.
     assumptions: Vec<Term>,
     model: Option<Model>,
@@ -67,7 +59,7 @@ impl Solver {
             return Err(Error::Sort(format!("an objective must be a number, not of sort {}", term.sort().name())));
         }
         self.session.pursue(Goal { term: self.store.expr(term), is_maximum: direction == Direction::Maximize });
-        self.objectives.push(term.clone());
+        self.objectives.push((direction, term.clone()));
         Ok(self.objectives.len() - 1)
     }
 
@@ -76,15 +68,12 @@ impl Solver {
         let script = Script::read(script, self.store.functions())?;
         script.functions.iter().for_each(|function| _ = self.store.symbol(function));
         script.assertions.iter().try_for_each(|formula| self.assert(formula))?;
-        script.objectives.iter().try_for_each(|(maximize, term)| {
-            self.optimize(if *maximize { Direction::Maximize } else { Direction::Minimize }, term).map(drop)
-        })
+        script.objectives.iter().try_for_each(|(direction, term)| self.optimize(*direction, term).map(drop))
     }
 
     /// A script with the assertions, the objectives and one query. A name is changed only if it would be misread.
     pub fn to_smtlib(&self) -> String {
-        let maximize: Vec<bool> = self.session.goals().map(|goal| goal.is_maximum).collect();
-        print::script(&self.assertions, &self.objectives, &maximize)
+        print::script(&self.assertions, &self.objectives)
     }
 
     /// The assertions in force.
@@ -93,7 +82,7 @@ impl Solver {
     }
 
     /// The objectives in force.
-    pub fn objectives(&self) -> &[Term] {
+    pub fn objectives(&self) -> &[(Direction, Term)] {
         &self.objectives
     }
 
@@ -145,7 +134,8 @@ impl Solver {
     /// After `Sat`, or an optimization that was stopped after it had found a solution.
     pub fn model(&mut self) -> Result<Model> {
         if let Some(session) = self.session.take_model() {
-            let formulas = [&self.assertions[..], &self.assumptions, &self.objectives].concat();
+            let objectives = self.objectives.iter().map(|objective| &objective.1);
+            let formulas = self.assertions.iter().chain(&self.assumptions).chain(objectives).cloned().collect();
             self.model = Some(Model::new(session, self.store.declarations(), formulas));
         }
         self.model.clone().filter(|_| self.answer().is_some()).ok_or_else(|| self.lacks("model"))

@@ -1,0 +1,12 @@
+//! The C interface, over `secant::owned`. `include/secant.h` is generated from it.
+//!
+//! # Safety
+//!
+//! Every function has one contract, which the header states: a pointer is null or valid, a string ends in a zero byte,
+//! an array is as long as its count, and nothing is used once it is freed.
+#![allow(clippy::missing_safety_doc)]
+
+mod boundary;
+mod model;
+mod solver;
+mod term;
