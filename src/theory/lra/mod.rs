@@ -120,10 +120,6 @@ impl Lra {
         self.simplex.pivots
     }
 
-    pub fn size(&self) -> usize {
-        self.simplex.vars()
-    }
-
     /// The current point, with strict bounds met strictly. Valid after a check without conflict.
     pub fn solution(&self) -> Solution<'_> {
         Solution { lra: self, infinitesimal: self.simplex.small_enough() }
