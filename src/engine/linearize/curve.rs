@@ -25,8 +25,6 @@ pub struct Curve<'a> {
     pub at: Rat,
     pub value: Rat,
     pub asserted: [Option<Rat>; 2],
-    /// A secant may only span the asserted bounds.
-    pub only_asserted: bool,
     pub limits: &'a Limits,
 }
 
@@ -66,7 +64,7 @@ impl Curve<'_> {
         let (sign, gap) = if is_below { (Rat::ONE, &lo - &self.value) } else { (Rat::MINUS_ONE, &self.value - &hi) };
         (gap > (&hi - &lo) * Rat::from(64)).then_some(())?;
         let slack = Rat::power_of_two((gap.magnitude() - 4).min(lo.magnitude().max(0) - 4));
-        let target = &sign * &self.value + &gap * if self.only_asserted { Rat::new(1, 16) } else { Rat::new(1, 2) };
+        let target = &sign * &self.value + &gap * Rat::new(1, 2);
         let search = Search { curve: self, like, sign, centre, slack, target };
         let (rule, ([from, to], slope, offset)) = search.line()?;
         let depth = &slope * &self.at + &offset - &search.sign * &self.value;
@@ -137,7 +135,7 @@ impl<S: Bounds + Analytic> Search<'_, S> {
             (Some(sign), Some(ends)) if sign.is_lt() => self.secant(&ends, reach).map(|line| (Rule::Secant, line)),
             _ => None,
         };
-        found.or_else(|| (!self.curve.only_asserted).then(|| self.cell().map(|line| (Rule::Cell, line))).flatten())
+        found.or_else(|| self.cell().map(|line| (Rule::Cell, line)))
     }
 
     fn is_inside(&self, ends: &[Option<Rat>; 2], x: &Rat) -> bool {
@@ -188,7 +186,7 @@ impl<S: Bounds + Analytic> Search<'_, S> {
             clip(Some(lo.clone()), Some(lo + Rat::power_of_two(size)))
         };
         let asserted = clip(self.curve.asserted[0].clone(), self.curve.asserted[1].clone());
-        let cells = (0..if self.curve.only_asserted { 0 } else { 14 }).filter_map(cell);
+        let cells = (0..14).filter_map(cell);
         asserted.into_iter().chain(cells).find_map(|(lo, hi)| {
             (lo <= hi && self.is_inside(ends, &lo) && self.is_inside(ends, &hi)).then_some(())?;
             let height = |x: &Rat| self.exactly(x).map(|exact| exact.0).or_else(|| self.at(x, 0).lower());

@@ -91,7 +91,8 @@ impl Round<'_> {
             }
         }
         let (asserted, coarse) = (self.bounds(x), Interval::from(&at).apply(function));
-        let is_exact = self.is_at_whole_point(y);
+        // A whole term is at a whole point, where no gap is negligible.
+        let is_exact = self.terms.is_whole(y);
         if !is_exact
             && coarse.is_bounded()
             && self.is_negligible(
@@ -101,7 +102,7 @@ impl Round<'_> {
         {
             return;
         }
-        let curve = Curve { function, at, value, asserted, only_asserted: self.is_partial, limits: self.limits };
+        let curve = Curve { function, at, value, asserted, limits: self.limits };
         let Some(cut) =
             curve.cut(self.precision).filter(|cut| is_exact || !self.is_negligible(&cut.depth, &curve.value))
         else {
@@ -154,7 +155,7 @@ impl Round<'_> {
         let x = self.terms.arg(y);
         let is_periodic =
             matches!(function.shape().bends, Bends::Periodic { .. }) && function.shape().domain == Domain::All;
-        if !is_periodic || self.is_partial || self.terms.kind(x) == Kind::Wrap {
+        if !is_periodic || self.terms.kind(x) == Kind::Wrap {
             return None;
         }
         let is_loose = |[lo, hi]: [Option<Rat>; 2]| lo.zip(hi).is_none_or(|(lo, hi)| hi - lo > Rat::from(20));

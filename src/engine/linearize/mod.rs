@@ -1,7 +1,7 @@
 //! Incremental linearization (Cimatti, Griggio, Irfan, Roveri and Sebastiani, CADE 2017).
 //!
 //! Each product and application is a variable of the simplex. Where the simplex point is off the curve, a lemma that
-//! holds over the reals cuts it off. Eager and lazy refinement share all of this; they differ in when it is asked.
+//! holds over the reals cuts it off.
 
 mod curve;
 mod function;
@@ -32,8 +32,6 @@ pub struct Request<'a> {
     pub point: &'a dyn Relaxation,
     /// The nonlinear terms that matter to the assignment.
     pub relevant: &'a [Term],
-    /// On a partial assignment: how many terms may be refined. Only asserted bounds are then used as guards.
-    pub partial: Option<usize>,
     pub limits: &'a Limits,
 }
 
@@ -54,7 +52,6 @@ pub struct Linearizer {
 struct Round<'a> {
     terms: &'a mut Terms,
     point: &'a dyn Relaxation,
-    is_partial: bool,
     precision: u32,
     limits: &'a Limits,
     lemmas: Vec<Lemma>,
@@ -100,11 +97,6 @@ impl Round<'_> {
         let (scale, side, constant) = self.terms.split(crate::term::Linear::of(self.terms, term));
         let [lo, hi] = self.point.bounds(self.terms, side).map(|bound| bound.map(|bound| bound * &scale + &constant));
         if scale.is_negative() { [hi, lo] } else { [lo, hi] }
-    }
-
-    /// At a full assignment a whole term has a whole value, and then no gap is negligible.
-    fn is_at_whole_point(&self, term: Term) -> bool {
-        !self.is_partial && self.terms.is_whole(term)
     }
 
     /// Whether a gap is too small for the current precision.
@@ -164,42 +156,15 @@ impl Linearizer {
         all
     }
 
-    /// How far the point is off a term's curve, in floating point and relative to the value.
-    fn violation(&self, round: &Round<'_>, term: Term) -> f64 {
-        let value = |term| round.value(term).approx();
-        let wanted = match round.terms.kind(term) {
-            Kind::Apply(function) => function.approx(value(round.terms.arg(term))).0,
-            Kind::Product => value(self.operands[&term].0) * value(self.operands[&term].1),
-            _ => std::f64::consts::PI,
-        };
-        (wanted - value(term)).abs() / (1.0 + wanted.abs().min(1e300))
-    }
-
     /// Lemmas of which at least one is false at the point; none if no gap is visible at the current precision.
     pub fn check(&mut self, view: Request<'_>) -> Vec<Lemma> {
-        let Request { terms, point, relevant, partial, limits } = view;
-        let mut all = self.closure(terms, relevant);
+        let Request { terms, point, relevant, limits } = view;
+        let all = self.closure(terms, relevant);
         limits.spend(30 * all.len());
-        let mut round = Round {
-            terms,
-            point,
-            is_partial: partial.is_some(),
-            precision: self.precision,
-            limits,
-            lemmas: Vec::new(),
-        };
-        if partial.is_some() {
-            let mut ranked: Vec<(f64, Term)> =
-                all.iter().map(|&t| (self.violation(&round, t), t)).filter(|v| v.0 > 1e-3).collect();
-            ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-            all = ranked.into_iter().map(|ranked| ranked.1).collect();
-        }
-        let (mut applications, mut products, mut refined) = (BTreeMap::<Func, Vec<Term>>::new(), Vec::new(), 0);
-        for term in all {
-            if limits.is_over() || partial.is_some_and(|most| refined >= most) {
-                break;
-            }
-            let before = round.lemmas.len();
+        let mut round = Round { terms, point, precision: self.precision, limits, lemmas: Vec::new() };
+        let mut applications = BTreeMap::<Func, Vec<Term>>::new();
+        let mut products = Vec::new();
+        for term in all.into_iter().take_while(|_| !limits.is_over()) {
             match round.terms.kind(term) {
                 Kind::Product => {
                     let (x, y) = self.operands[&term];
@@ -218,12 +183,9 @@ impl Linearizer {
                 }
                 _ => round.refine_pi(),
             }
-            refined += usize::from(round.lemmas.len() > before);
         }
-        if partial.is_none() {
-            applications.into_iter().for_each(|(function, terms)| round.order_applications(function, terms));
-            round.order_products(&products);
-        }
+        applications.into_iter().for_each(|(function, terms)| round.order_applications(function, terms));
+        round.order_products(&products);
         round.lemmas
     }
 }

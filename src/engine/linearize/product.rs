@@ -60,7 +60,7 @@ impl Round<'_> {
         if value.sign() != exact.sign() {
             return self.sign(z, [x, y], [&a, &b], too_low, value.is_zero());
         }
-        if self.is_at_whole_point(z) {
+        if self.terms.is_whole(z) {
             if self.unit_plane(z, [x, y]) {
                 return;
             }
@@ -69,7 +69,7 @@ impl Round<'_> {
         }
         // McCormick: a corner of the asserted bounds, if its plane closes a good part of the gap.
         let (x_bounds, y_bounds) = (self.bounds(x), self.bounds(y));
-        let allowed = &gap * if self.is_partial { Rat::new(15, 16) } else { Rat::new(1, 2) };
+        let allowed = &gap * Rat::new(1, 2);
         for (side, x_bound) in x_bounds.iter().enumerate() {
             let other = if too_low { side } else { 1 - side };
             if let (Some(p), Some(q)) = (x_bound, &y_bounds[other])
@@ -77,9 +77,6 @@ impl Round<'_> {
             {
                 return self.plane(z, [x, y], [p, q], [side == 0, other == 0]);
             }
-        }
-        if self.is_partial {
-            return;
         }
         // Else a corner near the point, as round as the gap allows.
         let balance = (a.magnitude().max(0) - b.magnitude().max(0)) / 2;
@@ -179,7 +176,7 @@ impl Round<'_> {
                 let claim = self.terms.compare(second, signed(sign.is_gt(), strict), first);
                 self.cut(Rule::Order, &guards, claim);
             }
-            group.retain(|item| self.is_at_whole_point(item.2));
+            group.retain(|item| self.terms.is_whole(item.2));
             self.space_multiples(x, group);
         }
     }

@@ -70,13 +70,7 @@ impl Refinement {
             return Vec::new();
         }
         let point = &Abstraction(view.lra.solution(), &self.intervals);
-        self.linearizer.check(Request {
-            terms: view.terms,
-            point,
-            relevant,
-            partial: None,
-            limits: view.context.limits,
-        })
+        self.linearizer.check(Request { terms: view.terms, point, relevant, limits: view.context.limits })
     }
 
     fn check_eagerly(&mut self, view: &mut View<'_>) -> Option<Conflict> {

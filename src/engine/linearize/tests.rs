@@ -75,12 +75,10 @@ fn refine_and_check(
             });
             linearizer.excursions.insert(term, rng.u32(..4));
         }
-        let partial = (rng.u8(..3) == 0).then_some(9);
         lemmas.extend(linearizer.check(Request {
             terms: &mut terms,
             point: &point,
             relevant: &relevant,
-            partial,
             limits: &limits,
         }));
         for lemma in lemmas {
@@ -160,7 +158,7 @@ fn lemmas_about_whole_products_are_valid_and_cut_the_point_off() {
         for (&term, error) in relevant.iter().zip(errors) {
             point.0.insert(term, crate::testing::rat(&world(at).value(&terms, term)) + Rat::from(error));
         }
-        let request = Request { terms: &mut terms, point: &point, relevant: &relevant, partial: None, limits: &limits };
+        let request = Request { terms: &mut terms, point: &point, relevant: &relevant, limits: &limits };
         let lemmas = linearizer.check(request);
         let is_false = |&literal: &Term| {
             terms
@@ -189,8 +187,7 @@ fn bounds_on_pi_are_true_however_close_the_value() {
             crate::testing::rat(&oracle::pi()).on_grid(-200, false) + Rat::power_of_two(-bits) * Rat::from(side);
         let point = Spurious([(Term::PI, value)].into_iter().collect(), TermMap::default());
         let terms = &mut Terms::default();
-        let mut round =
-            Round { terms, point: &point, is_partial: false, precision, limits: &limits, lemmas: Vec::new() };
+        let mut round = Round { terms, point: &point, precision, limits: &limits, lemmas: Vec::new() };
         round.refine_pi();
         assert!(bits > 5 || round.lemmas.len() == 1);
         assert!(bits < 2 * i64::from(precision) + 40 || round.lemmas.is_empty());
@@ -206,7 +203,6 @@ fn a_centre_at_zero_stays_there_and_a_vast_one_keeps_its_side() {
         at: at.into(),
         value: value.into(),
         asserted: [None, None],
-        only_asserted: false,
         limits: &limits,
     };
     for function in FUNCTIONS {
