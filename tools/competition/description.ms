@@ -18,7 +18,9 @@ logarithmic, trigonometric and hyperbolic functions.
 It supports the single-query, incremental, unsat-core and model-validation tracks.
 It is written in Rust and is under the MIT licence.
 .PP
-The binary takes the benchmark as its first argument, or reads commands from standard input.
+The entry point is the script
+.CW run .
+It takes the benchmark as its first argument, or reads commands from standard input.
 It writes nothing to standard error.
 It uses one core unless it is given the option
 .CW --jobs ,
@@ -61,18 +63,25 @@ precision.
 Touching points, singularities and unbounded ranges are closed by series with exact coefficients and an enclosed
 remainder.
 .NH
+Polynomials
+.PP
+A conjunction of polynomial constraints is decided by cylindrical algebraic coverings [6], with Lazard's projection
+and lifting.
+Several orders of the variables are raced.
+Other functions enter as variables, tied by their algebra and by facts that are added when a solution breaks them.
+.NH
 Proving satisfiability
 .PP
 A Levenberg-Marquardt search looks for a solution in floating point.
 It is then proved with short rationals, with exact values, by a sign change, or by Krawczyk's test on a square
 subsystem.
-A value that has no short closed form is printed as an enclosure, which a model validator will not accept.
+An algebraic value is printed as
+.CW root-of-with-interval .
 .NH
 Scheduling and limits
 .PP
 The engines share work that is counted and not timed, so a run with one job repeats exactly.
-Secant has no complete procedure for polynomials in several variables, so it can answer unknown where cylindrical
-algebraic decomposition would succeed.
+The coverings take at most 40 unknowns, after equations are solved; larger conjunctions are left to the other engines.
 .SH
 References
 .IP [1] 4
@@ -87,3 +96,7 @@ D. Deharbe, P. Fontaine, S. Merz and B. Woltzenlogel Paleo. Exploiting Symmetry 
 .IP [5]
 A. Cimatti, A. Griggio, A. Irfan, M. Roveri and R. Sebastiani.
 Satisfiability Modulo Transcendental Functions via Incremental Linearization. CADE 2017.
+.IP [6]
+E. Abraham, J. Davenport, M. England and G. Kremer.
+Deciding the Consistency of Non-linear Real Arithmetic Constraints with a Conflict Driven Search Using Cylindrical
+Algebraic Coverings. JLAMP 2021.

@@ -24,6 +24,18 @@ impl Tower<'_> {
 
     /// The last coordinate as a number over no point, with its minimal polynomial as far as factoring finds it.
     pub fn absolute(&mut self) -> Outcome<Real> {
+        let rationals = |point: &[Real]| point.iter().filter_map(Real::as_rational).count();
+        loop {
+            let before = rationals(self.point);
+            let outcome = self.eliminate();
+            // A coordinate that turns out to be rational on the way takes its variable out from under the resultants.
+            if outcome.is_ok() || rationals(self.point) == before {
+                return outcome;
+            }
+        }
+    }
+
+    fn eliminate(&mut self) -> Outcome<Real> {
         let last = self.point.len() - 1;
         let Some(mut polynomial) = self.point[last].polynomial().cloned() else { return Ok(self.point[last].clone()) };
         let budget = self.budget;

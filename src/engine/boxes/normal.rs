@@ -37,7 +37,7 @@ pub fn add_normal_forms(system: &mut System, limits: &Limits) {
         {
             system.constraints.push(Constraint { term: cleared, cmp, origin: origin.clone() });
         }
-        if let Some(nested) = nested(system, &normal.top, &unbounded) {
+        if let Some(nested) = unbounded.iter().find_map(|&x| nested(system, &normal.top, x)) {
             factors[0] = nested;
             let term = system.terms.product(&factors);
             system.constraints.push(Constraint { term, cmp, origin });
@@ -46,10 +46,9 @@ pub fn add_normal_forms(system: &mut System, limits: &Limits) {
     limits.spend(20 * (TOTAL_BUDGET - left));
 }
 
-/// `slope * x + rest`, for the only unbounded unknown, if it occurs in several terms and only so. On an unbounded side,
+/// `slope * x + rest`, for an unknown that occurs in several terms and only so. On an unbounded side,
 /// intervals give those terms no sign one by one.
-fn nested(system: &mut System, polynomial: &Poly, unbounded: &[Term]) -> Option<Term> {
-    let &[x] = unbounded else { return None };
+fn nested(system: &mut System, polynomial: &Poly, x: Term) -> Option<Term> {
     let is_apart = |kernel: &Term| *kernel == x || !system.unknowns_of([*kernel]).contains(&x);
     let (slope, rest) = polynomial.linear_in(x).filter(|parts| parts.0.0.len() > 1)?;
     polynomial.kernels().iter().all(is_apart).then_some(())?;

@@ -226,7 +226,7 @@ fn wake(
             let new: BTreeSet<Var> = vars.filter(|var| !present.contains(var)).collect();
             violated.push((
                 new.len(),
-                clause.polynomials().map(|p| p.size() * p.total_degree()).sum::<usize>(),
+                clause.polynomials().map(|p| p.size() * p.total_degree() + p.bits() * 2).sum::<usize>(),
                 clause,
             ));
         }

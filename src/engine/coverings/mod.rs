@@ -27,6 +27,7 @@ use crate::term::{Term, Terms};
 use crate::witness::Point;
 use job::{FIRST_TURN, Job, Step};
 use store::Store;
+use translate::is_transcendental;
 
 /// How many conjunctions are remembered.
 const MAX_TASKS: usize = 16;
@@ -41,6 +42,8 @@ const FIRST_PATIENCE: u64 = 200_000;
 /// over that work is counted against the engine's share.
 const MAX_INCOMPLETE_WORK: u64 = 100_000_000;
 const SURCHARGE: u64 = 4;
+/// The work that the other engines get first on such a conjunction.
+const HEAD_START: u64 = 200_000;
 
 struct Task {
     relevant: Arc<Relevant>,
@@ -167,7 +170,9 @@ impl Engine for Coverings {
                 }
             }
             // In the first round another engine may move the search on.
-            if place != Some(0) && self.focus > 0 && round == 0 {
+            let is_early =
+                start < HEAD_START && relevant.nonlinear.iter().any(|&term| is_transcendental(view.terms.kind(term)));
+            if place != Some(0) && (self.focus > 0 || is_early) && round == 0 {
                 return Report::new(Outlook::NotYet, None);
             }
             if place != Some(0) || self.focus == 0 {

@@ -4,6 +4,7 @@ use super::clause::{Atom, Clause, Origin, Signs};
 use super::facts::{Facts, Statement};
 use super::store::Store;
 use crate::algebra::{Budget, Outcome, Stop, Var};
+use crate::function::Func;
 use crate::preprocess::System;
 use crate::term::{Fraction, Kind, Normalizer, Term, TermMap};
 
@@ -166,7 +167,10 @@ impl Translation {
 
     /// Whether some variable stands for a number that need not be algebraic.
     pub fn is_transcendental(&self, system: &System) -> bool {
-        let is_algebraic = |kind| matches!(kind, Kind::Var(_) | Kind::Apply(crate::function::Func::Root(_)));
-        !self.variables.iter().all(|variable| is_algebraic(system.terms.kind(variable.kernel)))
+        self.variables.iter().any(|variable| is_transcendental(system.terms.kind(variable.kernel)))
     }
+}
+
+pub fn is_transcendental(kind: Kind) -> bool {
+    !matches!(kind, Kind::Var(_) | Kind::Product | Kind::Apply(Func::Power(_) | Func::Recip | Func::Root(_)))
 }

@@ -8,8 +8,8 @@ use crate::term::{Fraction, Poly, Term};
 
 /// Only so many applications are compared with each other.
 const MAX_COMPARED: usize = 8;
-/// How many terms of a power series are used, and the most terms that its argument may have.
-const SERIES_TERMS: i64 = 5;
+/// How many terms of a power series are used for a monomial, and the most terms that its argument may have.
+const SERIES_TERMS: i64 = 8;
 const MAX_SERIES_ARGUMENT: usize = 2;
 
 /// `y = function(x)`, wherever the literals at `origin` hold.
@@ -69,7 +69,7 @@ impl Facts<'_> {
         let h = if *function == Func::Log { self.minus(x, &Rat::ONE.into())? } else { x.clone() };
         let over_factorial = |n: i64| (n, Rat::new(1, (1..=n).product()));
         let mut rest = y.clone();
-        for k in 0..SERIES_TERMS {
+        for k in 0..SERIES_TERMS / x.top.0.len() as i64 {
             let (exponent, size) = match function {
                 Func::Exp => over_factorial(k),
                 Func::Sin => over_factorial(2 * k + 1),
