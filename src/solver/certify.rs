@@ -22,7 +22,7 @@ pub fn check(writer: &mut Writer, run: &mut Run<'_>, query: Query<'_>) -> Checke
     let mut best = attempt(run, query, &options)?;
     if best.certificate.has_gap && best.was_hasty {
         let careful = Options { relax: false, coverings: false, residues: false, ..options };
-        let second = run.within(2 * ALLOWANCE + MULTIPLE * best.work, |run| attempt(run, query, &careful))?;
+        let second = run.within(ALLOWANCE + MULTIPLE * best.work, |run| attempt(run, query, &careful))?;
         if !second.certificate.has_gap {
             best = second;
         }

@@ -126,10 +126,8 @@ impl<F: Float> Interval<F> {
 
     /// Everything, if there may be a pole.
     pub fn tan(&self) -> Self {
-        if self.sine(1.0).contains(0.0) {
-            return Self::entire();
-        }
-        self.rising(Self::entire(), |x| &x.sine(0.0) / &x.sine(1.0))
+        let has_pole = self.sine(1.0).contains(0.0);
+        if has_pole { Self::entire() } else { self.rising(Self::entire(), |x| &x.sine(0.0) / &x.sine(1.0)) }
     }
 
     /// tan(a / 2), from tan(a).
@@ -160,13 +158,9 @@ impl<F: Float> Interval<F> {
     }
 
     pub fn sinh(&self) -> Self {
-        self.rising(Self::entire(), |x| {
-            if x.abs().hi < F::of(1.0) {
-                series(x.clone(), &x.power(2), |k| (1.0, 2.0 * k * (2.0 * k + 1.0)))
-            } else {
-                (&x.exp() - &(-x).exp()).half()
-            }
-        })
+        let small = |x: &Self| series(x.clone(), &x.power(2), |k| (1.0, 2.0 * k * (2.0 * k + 1.0)));
+        let large = |x: &Self| (&x.exp() - &(-x).exp()).half();
+        self.rising(Self::entire(), |x| if x.abs().hi < F::of(1.0) { small(x) } else { large(x) })
     }
 
     pub fn cosh(&self) -> Self {
@@ -174,12 +168,8 @@ impl<F: Float> Interval<F> {
     }
 
     pub fn tanh(&self) -> Self {
-        self.rising(Self::between(-1.0, 1.0), |x| {
-            if x.abs().hi < F::of(1.0) {
-                &x.sinh() / &x.cosh()
-            } else {
-                &Self::of(1.0) - &(&Self::of(2.0) / &(&(x + x).exp() + &Self::of(1.0)))
-            }
-        })
+        let large = |x: &Self| &Self::of(1.0) - &(&Self::of(2.0) / &(&(x + x).exp() + &Self::of(1.0)));
+        let at = |x: &Self| if x.abs().hi < F::of(1.0) { &x.sinh() / &x.cosh() } else { large(x) };
+        self.rising(Self::between(-1.0, 1.0), at)
     }
 }

@@ -110,21 +110,14 @@ impl<F: Float> Interval<F> {
             let result = by_squaring(&size, exponent, |a, b| a.times(b, up));
             if is_negative { result.negated() } else { result }
         };
-        let base = match exponent {
-            0 => return Self::of(1.0),
-            _ if exponent.is_multiple_of(2) => self.abs(),
-            _ => self.clone(),
-        };
-        Interval { lo: raised(&base.lo, false), hi: raised(&base.hi, true) }
+        let base = if exponent.is_multiple_of(2) { self.abs() } else { self.clone() };
+        if exponent == 0 { Self::of(1.0) } else { Interval { lo: raised(&base.lo, false), hi: raised(&base.hi, true) } }
     }
 
     /// The members that some member of `factor` takes into `product`.
     pub fn solving(&self, factor: &Self, product: &Self) -> Self {
-        if !factor.contains(0.0) {
+        if !factor.contains(0.0) || product.contains(0.0) {
             return self.meet(&(product / factor));
-        }
-        if product.contains(0.0) {
-            return self.clone();
         }
         let sides = [Self::at_least(0.0), -&Self::at_least(0.0)].map(|side| factor.meet(&side));
         let parts = sides.iter().filter(|side| side.lo < side.hi).map(|side| self.meet(&(product * &side.recip())));

@@ -1,4 +1,4 @@
-//! Rational numbers: `num-rational`'s, with a shortcut for those that fit in machine words.
+//! Rational numbers, with a shortcut for those that fit in machine words.
 
 use std::cmp::Ordering;
 use std::ops::{Add, Div, Mul, Neg, Sub};
@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use num_bigint::BigInt;
 use num_integer::Integer;
-use num_rational::BigRational;
+
 use num_traits::{Signed, ToPrimitive};
 
 /// In lowest terms with a positive denominator, and `Small` whenever both parts fit.
@@ -118,8 +118,13 @@ impl Rat {
             return Rat::Small(a.gcd(b), 1);
         }
         let ((a, b), (c, d)) = (self.parts(), other.parts());
-        Rat::reduced(a.gcd(&c), b.lcm(&d))
+        Rat::reduced(gcd(a, c), &b * &d / gcd(b, d))
     }
+}
+
+/// The library's takes a step for each bit, so Euclid's steps first bring the two to one length.
+fn gcd(a: BigInt, b: BigInt) -> BigInt {
+    if b.bits() == 0 || a.bits().abs_diff(b.bits()) < 64 { a.gcd(&b) } else { gcd(b.clone(), a % b) }
 }
 
 macro_rules! operator {
@@ -131,9 +136,10 @@ macro_rules! operator {
                     let [$a, $b, $c, $d] = [a, b, c, d].map(|&part| i128::from(part));
                     return Rat::new($top, $b * $d);
                 }
-                let [a, b] = [self.parts(), other.parts()].map(|(top, bottom)| BigRational::new_raw(top, bottom));
-                let (top, bottom) = a.$method(b).into_raw();
-                Rat::reduced(top, bottom)
+                let (($a, $b), ($c, $d)) = (&self.parts(), &other.parts());
+                let (top, bottom) = ($top, $b * $d);
+                let common = gcd(top.clone(), bottom.clone());
+                Rat::reduced(top / &common, bottom / common)
             }
         }
     };
@@ -152,7 +158,10 @@ impl Div for &Rat {
 impl Neg for &Rat {
     type Output = Rat;
     fn neg(self) -> Rat {
-        &Rat::ZERO - self
+        match self {
+            Rat::Small(top, bottom) => Rat::Small(-top, *bottom),
+            Rat::Large(parts) => Rat::reduced(-&parts.0, parts.1.clone()),
+        }
     }
 }
 

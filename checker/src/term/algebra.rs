@@ -1,7 +1,7 @@
 //! Polynomials over *kernels*, the terms that cannot be taken apart, to show that a term is 0.
 //!
 //! The identities used are the addition theorems of exp, sin and cos, cos^2 = 1 - sin^2, root_n(x)^n = x, and the
-//! definitions of tan and the hyperbolic functions. Every application must be in its domain.
+//! definitions of tan, the hyperbolic and the inverse functions. Every application must be in its domain.
 
 use std::collections::BTreeMap;
 
@@ -11,8 +11,8 @@ use crate::limits::{MAX_EXPONENT, MAX_FOLDED_BITS};
 use crate::number::Function::{self, *};
 use crate::number::{Numbers, Rat, by_squaring};
 
-/// The largest multiple of an angle that is taken apart.
-const MAX_MULTIPLE: i64 = 12;
+/// A multiple of an angle is taken apart if its number is this short.
+const MULTIPLE_BITS: u64 = 4;
 
 /// Kernels in falling order, each with an exponent other than 0. Only an exponential has a fractional one, and only a
 /// kernel that is not 0 has a negative one. A sum is a kernel only with a negative exponent.
@@ -93,18 +93,14 @@ impl<'t> Algebra<'t> {
     }
 
     pub fn to_term(&mut self, poly: &Poly) -> Term {
-        let mut parts = Vec::new();
-        for (monomial, factor) in &poly.0 {
-            let powers: Vec<(Term, u32)> = monomial.iter().map(|power| self.factor(power)).collect();
-            parts.push((self.terms.product(powers), factor.clone()));
-        }
-        self.terms.sum(parts)
+        let factors: Vec<Vec<_>> = poly.0.keys().map(|m| m.iter().map(|power| self.factor(power)).collect()).collect();
+        let products: Vec<Term> = factors.into_iter().map(|factors| self.terms.product(factors)).collect();
+        self.terms.sum(products.into_iter().zip(poly.0.values().cloned()))
     }
 
     fn factor(&mut self, (kernel, exponent): &(Term, Rat)) -> (Term, u32) {
-        let node = self.terms[*kernel].clone();
-        if node.kind == Kind::Apply(Exp) {
-            let scaled = self.terms.scale(exponent.clone(), node.args[0]);
+        if self.terms[*kernel].kind == Kind::Apply(Exp) {
+            let scaled = self.terms.scale(exponent.clone(), self.terms[*kernel].args[0]);
             return (self.terms.bare(Exp, scaled), 1);
         }
         let base = if exponent.is_negative() { self.terms.apply(Recip, *kernel) } else { *kernel };
@@ -202,19 +198,32 @@ impl<'t> Algebra<'t> {
         result
     }
 
+    /// The cosine of arcsin x is sqrt(1 - x^2), and that of arctan x is 1 / sqrt(1 + x^2).
+    fn sin_cos_of_part(&mut self, part: &Poly) -> [Poly; 2] {
+        let angle = self.to_term(part);
+        let (factor, kernel) = self.terms.content(angle);
+        let (Kind::Apply(f @ (Arcsin | Arctan)), Rat::ONE) = (self.terms[kernel].kind, factor.abs()) else {
+            return [Sin, Cos].map(|function| self.opaque(function, part));
+        };
+        let x = self.terms[kernel].args[0];
+        let square = self.terms.apply(Power(2), x);
+        let radicand = self.terms.sum([(Term::ONE, Rat::ONE), (square, Rat::new(if f == Arcsin { -1 } else { 1 }, 1))]);
+        let root = self.terms.apply(Root(2), radicand);
+        let cos = if f == Arcsin { root } else { self.terms.apply(Recip, root) };
+        let sin = self.terms.product([(x, 1), (cos, u32::from(f == Arctan))]);
+        [self.terms.scale(factor, sin), cos].map(|term| self.expand(term, &|_| true))
+    }
+
     fn sin_cos(&mut self, x: &Poly) -> [Poly; 2] {
         if x.0.len() > 4 {
             return [Sin, Cos].map(|function| self.opaque(function, x));
         }
         let [mut sin, mut cos] = [Rat::ZERO, Rat::ONE].map(Poly::constant);
         for (monomial, factor) in &x.0 {
-            let count = match *factor {
-                _ if monomial.iter().any(|power| power.0 == Term::PI) => 1,
-                Rat::Small(top, bottom) if top.abs().max(bottom) <= MAX_MULTIPLE => top.abs(),
-                _ => 1,
-            };
+            let is_split = factor.bits() <= MULTIPLE_BITS && monomial.iter().all(|power| power.0 != Term::PI);
+            let count = if let (&Rat::Small(top, _), true) = (factor, is_split) { top.abs() } else { 1 };
             let part = Poly::single(monomial.clone(), factor / &Rat::new(count, 1));
-            let [s, c] = [Sin, Cos].map(|function| self.opaque(function, &part));
+            let [s, c] = self.sin_cos_of_part(&part);
             for _ in 0..count {
                 let [sc, cs, cc, ss] = [(&sin, &c), (&cos, &s), (&cos, &c), (&sin, &s)].map(|(a, b)| self.times(a, b));
                 sin = self.plus(sc, &cs);

@@ -24,7 +24,7 @@ impl Term {
     pub const ZERO: Term = Term(4);
     pub const ONE: Term = Term(6);
 
-    /// Different for a formula and its negation, and less than twice the number of nodes.
+    /// Different for a formula and its negation, and dense.
     pub fn code(self) -> usize {
         self.0 as usize
     }
@@ -154,7 +154,7 @@ impl Terms {
 
     /// A constant that is different from all terms so far.
     pub fn unknown(&mut self, sort: Sort) -> Term {
-        self.make(Kind::Call(Head::Unknown(self.count()), sort), vec![], vec![])
+        self.make(Kind::Call(Head::Unknown(self.nodes.len()), sort), vec![], vec![])
     }
 
     pub fn count(&self) -> usize {
