@@ -78,8 +78,3 @@ pub fn note(writer: &mut Writer, answer: Answer, method: &str) -> Checked<()> {
 fn write(writer: &mut Writer, certificate: &Certificate) -> Checked<()> {
     writer.write(certificate).map_err(|error| format!("cannot write the certificate: {error}"))
 }
-
-/// The same as [`note`].
-pub fn trust(writer: &mut Writer, _: &crate::term::Syntax, answer: Answer, method: &str) -> Checked<()> {
-    note(writer, answer, method)
-}
