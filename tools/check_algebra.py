@@ -14,9 +14,9 @@ from flint import arb, ctx, fmpq, fmpz_mpoly_ctx, fmpz_poly
 RING = fmpz_mpoly_ctx.get(("x", "y", "z"))
 
 
-def polynomial(rng: random.Random, variables: int, degree: int) -> Any:
+def polynomial(rng: random.Random, variables: int, degree: int, most_bits: int) -> Any:
     """Sparse or dense, with short or long coefficients, and with the last of the variables in it."""
-    size = 2 ** rng.choice([1, 3, 20, 90])
+    size = 2 ** rng.choice([1, 3, 20, most_bits])
     while True:
         exponents = [[rng.randint(0, degree) * (k < variables) for k in range(3)] for _ in range(rng.choice([2, 4, 9]))]
         result = RING.from_dict({tuple(powers): rng.randint(-size, size) for powers in exponents})
@@ -26,7 +26,9 @@ def polynomial(rng: random.Random, variables: int, degree: int) -> Any:
 
 def operands(rng: random.Random, operation: str) -> list[Any]:
     variables = 1 if operation == "roots" else rng.randint(1, 3)
-    a, b, c = (polynomial(rng, variables, [9, 3, 2][variables - 1]) for _ in range(3))
+    # python-flint cannot sort factors whose coefficients exceed a word.
+    most_bits = 28 if operation == "factors" else 90
+    a, b, c = (polynomial(rng, variables, [9, 3, 2][variables - 1], most_bits) for _ in range(3))
     return {
         "gcd": [a * c, b * c],
         "resultant": [a * b, c],
