@@ -225,3 +225,15 @@ impl Bounds for Enclosure {
         self.ends.as_ref().and_then(|(lo, hi)| (lo.sign() == hi.sign()).then(|| lo.sign()))
     }
 }
+
+impl From<&Rat> for Interval {
+    fn from(value: &Rat) -> Interval {
+        match value.small() {
+            Some((n, d)) if (n.abs() | d) >> 53 == 0 => {
+                let quotient = n as f64 / d as f64;
+                if d.count_ones() == 1 { Interval::point(quotient) } else { Interval::around(quotient) }
+            }
+            _ => Enclosure::new(value, 64).interval(),
+        }
+    }
+}

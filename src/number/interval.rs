@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::{Arith, Bounds, Enclosure, Rat, by_squaring};
+use super::{Arith, Bounds, Rat, by_squaring};
 
 const INF: f64 = f64::INFINITY;
 
@@ -156,18 +156,6 @@ impl Interval {
         }
         let side = |y: Interval| if y == Interval::ZERO { Interval::EMPTY } else { self.meet(product / y) };
         side(Interval::new(factor.lo, 0.0)).join(side(Interval::new(0.0, factor.hi)))
-    }
-}
-
-impl From<&Rat> for Interval {
-    fn from(value: &Rat) -> Interval {
-        match value.small() {
-            Some((n, d)) if (n.abs() | d) >> 53 == 0 => {
-                let quotient = n as f64 / d as f64;
-                if d.count_ones() == 1 { Interval::point(quotient) } else { Interval::around(quotient) }
-            }
-            _ => Enclosure::new(value, 64).interval(),
-        }
     }
 }
 

@@ -2,6 +2,7 @@
 //!
 //! A quick slice runs with the tests. For a campaign, scale it up and move the seeds:
 //! `SECANT_FUZZ_SCALE=200 SECANT_FUZZ_SEED=1 cargo test --release --test fuzz -- --nocapture`.
+//! `SECANT_FUZZ_UNCERTIFIED=1` leaves out the certificates, which take most of the time.
 
 mod differential;
 mod equations;

@@ -91,7 +91,12 @@ pub fn run(script: impl AsRef<[u8]>) -> String {
     let bytes = script.as_ref().to_vec();
     std::thread::spawn(move || {
         let replies = secant::internals::run(&bytes, &[("work-limit", WORK), ("check-models", "true")]);
-        sender.send(if replies.contains("(error") { replies } else { with_certificate_checked(&bytes, replies) })
+        let is_skipped = std::env::var_os("SECANT_FUZZ_UNCERTIFIED").is_some();
+        sender.send(if is_skipped || replies.contains("(error") {
+            replies
+        } else {
+            with_certificate_checked(&bytes, replies)
+        })
     });
     match receiver.recv_timeout(Duration::from_secs(120)) {
         Ok(replies) => replies,
