@@ -38,8 +38,7 @@ impl Scene<'_> {
 
     /// The sign of `equation` at `x`, trying up to `bits` bits beyond the length of `x`.
     fn sign(&self, unknown: Term, equation: Term, x: &Rat, bits: u32) -> Option<std::cmp::Ordering> {
-        // Near a root of order n, the value has n times the digits of the distance.
-        [64, bits, bits + 8 * x.bits() as u32].into_iter().find_map(|extra| {
+        [64, bits].into_iter().find_map(|extra| {
             let bits = x.bits() as u32 + extra;
             self.evaluate(&[unknown], &[Enclosure::new(x, bits)], &[equation], bits)[0].sign()
         })
@@ -49,7 +48,9 @@ impl Scene<'_> {
 impl Root {
     /// A root of one equation between `lo` and `hi`, by the intermediate value theorem.
     pub fn between(scene: Scene<'_>, unknown: Term, equation: Term, lo: Rat, hi: Rat) -> Option<Root> {
-        let (below, above) = (scene.sign(unknown, equation, &lo, 512)?, scene.sign(unknown, equation, &hi, 512)?);
+        // Near a root of order n, the value has n times the digits of the distance.
+        let sign = |x: &Rat| scene.sign(unknown, equation, x, 512 + 8 * x.bits() as u32);
+        let (below, above) = (sign(&lo)?, sign(&hi)?);
         let bits = lo.bits().max(hi.bits()) as u32 + 64;
         let range = Enclosure::new(&lo, bits).hull(&Enclosure::new(&hi, bits));
         // Every function is continuous on its domain, and a bounded enclosure shows that the range lies in it.
