@@ -96,7 +96,7 @@ fn close_arguments_of_a_function_print_differently() {
     for setting in ["", "(set-option :pp.decimal true)", "(set-option :algebraic root-of)"] {
         let replies = run(&format!("{setting} {script}"), &[]);
         let tests: Vec<&str> =
-            replies.lines().filter_map(|line| Some(line.split_once("(ite ")?.1.split(") 1.0").next()?)).collect();
+            replies.lines().filter_map(|line| line.split_once("(ite ")?.1.split(") 1.0").next()).collect();
         assert!(tests.len() == 2 && !tests[1].starts_with(tests[0]), "{replies}");
     }
 }
