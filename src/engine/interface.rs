@@ -17,21 +17,6 @@ pub const MIN_SLICE: u64 = 20_000;
 pub trait Engine: Send {
     fn contract(&self, options: &Options) -> Contract;
 
-    /// Whether it is asked in a linear query with integers too, at the start and at fixpoints.
-    fn suits_linear(&self) -> bool {
-        false
-    }
-
-    /// The percentage of its work that counts as the search's own, and so earns the other engines theirs.
-    fn feeds(&self) -> u64 {
-        0
-    }
-
-    /// Whether it is asked at [`Moment::Literals`].
-    fn leads(&self) -> bool {
-        false
-    }
-
     /// Hears of a new product, application or pi.
     fn register(&mut self, _terms: &mut Terms, _term: Term) -> Vec<Finding> {
         Vec::new()
@@ -52,13 +37,25 @@ pub trait Engine: Send {
     fn work(&mut self, view: View<'_>, slice: u64) -> Report;
 }
 
-/// An engine's share of the work, and where the statistics note its time and its models.
+/// An engine's share of the work, when it may be asked, and where the statistics note its time and its models.
 #[derive(Clone, Copy)]
 pub struct Contract {
     /// In percent of the Boolean and linear search.
     pub share: u64,
     pub time: fn(&mut Stats) -> &mut Duration,
     pub models: fn(&mut Stats) -> &mut u64,
+    /// Whether it is asked at [`Moment::Literals`].
+    pub leads: bool,
+    /// Whether it is asked in a linear query with integers too, at the start and at fixpoints.
+    pub suits_linear: bool,
+    /// The percentage of its work that counts as the search's own, and so earns the other engines theirs.
+    pub feeds: u64,
+}
+
+impl Contract {
+    pub fn new(share: u64, time: fn(&mut Stats) -> &mut Duration, models: fn(&mut Stats) -> &mut u64) -> Contract {
+        Contract { share, time, models, leads: false, suits_linear: false, feeds: 0 }
+    }
 }
 
 pub enum Demand {

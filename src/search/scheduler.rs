@@ -8,7 +8,8 @@ use std::time::Instant;
 
 use super::door::{Door, Effect};
 use crate::control::Options;
-use crate::engine::{Contract, Demand, Engine, Finding, MIN_SLICE, Moment, Outlook, Relevant};
+use crate::engine::{Contract, Demand, Engine, Finding, MIN_SLICE, Moment, Outlook, Relevant, Report};
+use crate::term::Term;
 
 /// What an engine may spend before the search has done anything.
 const GRANT: u64 = 60_000;
@@ -36,6 +37,8 @@ struct Budget {
 struct Round {
     /// At a full assignment, lemmas and splits wait for the end of the round, since a conflict makes them needless.
     refinements: Vec<Finding>,
+    /// Relevant literals that have been found to have no common solution.
+    refuted: Vec<Term>,
     has_hope: bool,
 }
 
@@ -75,7 +78,7 @@ impl Scheduler {
     pub fn settle(&mut self, relevant: &Arc<Relevant>, door: &mut Door<'_>) -> bool {
         let mut stalls = 0;
         for round in 0.. {
-            let Round { refinements, has_hope } = self.round(Moment::Full { relevant, round }, door);
+            let Round { refinements, has_hope, .. } = self.round(Moment::Full { relevant, round }, door);
             if !door.has_news() {
                 refinements.into_iter().for_each(|finding| _ = door.admit(finding));
             }
@@ -90,56 +93,58 @@ impl Scheduler {
         door.has_news()
     }
 
+    /// Gives each engine that wants it and can pay for it a turn, until one has found enough.
     fn round(&mut self, moment: Moment<'_>, door: &mut Door<'_>) -> Round {
         let mut round = Round::default();
-        let mut refuted = Vec::new();
         for (place, (engine, contract)) in self.engines.iter_mut().enumerate() {
-            if !door.problem.encoding.is_nonlinear && !engine.suits_linear() {
-                continue;
-            }
+            let is_asked = (contract.suits_linear || door.problem.encoding.is_nonlinear)
+                && (contract.leads || !matches!(moment, Moment::Literals));
+            let demand = if is_asked { engine.demand(moment, &door.run.limits) } else { Demand::Nothing };
             let slice = self.budget.credit(place, contract.share, door.work());
-            let is_charged = match engine.demand(moment, &door.run.limits) {
-                _ if matches!(moment, Moment::Literals) && !engine.leads() => continue,
+            match demand {
                 Demand::Nothing => continue,
                 Demand::AtLeast(least) if slice < least => {
                     round.has_hope = true;
                     continue;
                 }
-                Demand::AtLeast(_) => true,
-                Demand::Always => false,
-            };
-            let (work, start) = (door.work(), Instant::now());
-            let report = engine.work(door.view(moment), slice);
-            let mut effect = Effect::None;
-            for finding in report.findings {
-                match (&finding, moment) {
-                    (Finding::Lemma(_) | Finding::Split(_), Moment::Full { .. }) => round.refinements.push(finding),
-                    (Finding::Implication { relevant, places, claim: None, .. }, _) => {
-                        refuted = places.iter().map(|&place| relevant.literals[place]).collect();
-                        effect = effect.max(door.admit(finding));
-                    }
-                    _ => effect = effect.max(door.admit(finding)),
-                }
+                _ => {}
             }
+            let (work, start) = (door.work(), Instant::now());
+            let Report { findings, outlook } = engine.work(door.view(moment), slice);
+            let effect = round.admit(findings, moment, door);
             *(contract.time)(&mut door.run.stats) += start.elapsed();
             *(contract.models)(&mut door.run.stats) += u64::from(effect == Effect::Model);
-            if is_charged {
-                self.budget.bonus += (door.work() - work) * engine.feeds() / 100;
-                let is_earned = effect == Effect::Conflict || report.outlook == Outlook::Promising;
-                self.budget.charge(place, door.work() - work, is_earned);
+            if !matches!(demand, Demand::Always) {
+                let is_earned = effect == Effect::Conflict || outlook == Outlook::Promising;
+                self.budget.charge(place, door.work() - work, contract.feeds, is_earned);
             }
-            round.has_hope |= report.outlook != Outlook::Never;
-            if effect >= Effect::Conflict
-                || (effect == Effect::Decision && matches!(moment, Moment::Full { .. }))
-                || door.is_over()
-            {
+            round.has_hope |= outlook != Outlook::Never;
+            let enough = if matches!(moment, Moment::Full { .. }) { Effect::Decision } else { Effect::Conflict };
+            if effect >= enough || door.is_over() {
                 break;
             }
         }
-        if !refuted.is_empty() {
-            self.engines.iter_mut().for_each(|(engine, _)| engine.refuted(&refuted));
+        if !round.refuted.is_empty() {
+            self.engines.iter_mut().for_each(|(engine, _)| engine.refuted(&round.refuted));
         }
         round
+    }
+}
+
+impl Round {
+    /// Passes findings to the door, but for those that wait. Returns the most that one did.
+    fn admit(&mut self, findings: Vec<Finding>, moment: Moment<'_>, door: &mut Door<'_>) -> Effect {
+        let mut effect = Effect::None;
+        for finding in findings {
+            if let Finding::Implication { relevant, places, claim: None, .. } = &finding {
+                self.refuted = places.iter().map(|&place| relevant.literals[place]).collect();
+            }
+            match (&finding, moment) {
+                (Finding::Lemma(_) | Finding::Split(_), Moment::Full { .. }) => self.refinements.push(finding),
+                _ => effect = effect.max(door.admit(finding)),
+            }
+        }
+        effect
     }
 }
 
@@ -151,12 +156,12 @@ impl Budget {
         (base / 100 * share + GRANT + refunded).saturating_sub(spent)
     }
 
-    fn charge(&mut self, engine: usize, work: u64, is_earned: bool) {
+    fn charge(&mut self, engine: usize, work: u64, feeds: u64, is_earned: bool) {
         let (spent, refunded) = &mut self.accounts[engine];
         self.foreign += work;
         *spent += work;
         // The others gain too, or an engine that only promises would starve them.
-        self.bonus += if is_earned { work / 8 } else { 0 };
+        self.bonus += work * feeds / 100 + if is_earned { work / 8 } else { 0 };
         *refunded += if is_earned { work + work / 2 } else { 0 };
     }
 }

@@ -226,7 +226,7 @@ struct Toy(Term);
 
 impl Engine for Toy {
     fn contract(&self, _: &Options) -> Contract {
-        Contract { share: 100, time: |s| &mut s.witness_time, models: |s| &mut s.sat_by_witness }
+        Contract::new(100, |s| &mut s.witness_time, |s| &mut s.sat_by_witness)
     }
 
     fn demand(&self, moment: Moment<'_>, _: &Limits) -> Demand {

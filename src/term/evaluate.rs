@@ -34,7 +34,9 @@ impl Evaluator {
             if limits.is_over() {
                 return Enclosure::unknown(self.bits);
             }
-            limits.spend(cost * if matches!(terms.kind(term), Kind::Apply(_)) { 40 } else { args.len() + 1 });
+            // A series has more terms, and each is dearer, as the precision grows.
+            let series = 40 * (1 + (self.bits as usize / 1024).pow(2));
+            limits.spend(cost * if matches!(terms.kind(term), Kind::Apply(_)) { series } else { args.len() + 1 });
             let number = |value| Enclosure::new(value, self.bits);
             let mut values = args.iter().map(|arg| &self.values[arg]);
             let value = match terms.kind(term) {

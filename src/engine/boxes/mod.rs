@@ -156,7 +156,7 @@ impl Job {
 
 impl Engine for Boxes {
     fn contract(&self, options: &Options) -> Contract {
-        Contract { share: options.box_share, time: |s| &mut s.boxes_time, models: |s| &mut s.sat_by_boxes }
+        Contract::new(options.box_share, |s| &mut s.boxes_time, |s| &mut s.sat_by_boxes)
     }
 
     fn start_query(&mut self) {

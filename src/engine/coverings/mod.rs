@@ -134,7 +134,7 @@ impl Task {
 
 impl Engine for Coverings {
     fn contract(&self, options: &Options) -> Contract {
-        Contract { share: options.covering_share, time: |s| &mut s.coverings_time, models: |s| &mut s.sat_by_coverings }
+        Contract::new(options.covering_share, |s| &mut s.coverings_time, |s| &mut s.sat_by_coverings)
     }
 
     fn start_query(&mut self) {

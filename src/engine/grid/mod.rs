@@ -45,7 +45,7 @@ struct Stage {
 impl Engine for Grid {
     /// It keeps its own pace: two units of work for each that all else does.
     fn contract(&self, _: &Options) -> Contract {
-        Contract { share: 0, time: |s| &mut s.witness_time, models: |s| &mut s.sat_by_grid }
+        Contract::new(0, |s| &mut s.witness_time, |s| &mut s.sat_by_grid)
     }
 
     fn start_query(&mut self) {

@@ -115,7 +115,7 @@ impl Refinement {
 
 impl Engine for Refinement {
     fn contract(&self, options: &Options) -> Contract {
-        Contract { share: options.eager_share, time: |s| &mut s.linearize_time, models: |s| &mut s.sat_by_simplex }
+        Contract::new(options.eager_share, |s| &mut s.linearize_time, |s| &mut s.sat_by_simplex)
     }
 
     fn register(&mut self, terms: &mut Terms, term: Term) -> Vec<Finding> {

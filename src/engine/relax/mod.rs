@@ -77,15 +77,11 @@ impl Relaxation {
 impl Engine for Relaxation {
     /// It keeps its own pace.
     fn contract(&self, _: &Options) -> Contract {
-        Contract { share: 0, time: |s| &mut s.relax_time, models: |s| &mut s.sat_by_relax }
-    }
-
-    fn feeds(&self) -> u64 {
-        FEED
-    }
-
-    fn leads(&self) -> bool {
-        self.is_eager
+        Contract {
+            leads: self.is_eager,
+            feeds: FEED,
+            ..Contract::new(0, |s| &mut s.relax_time, |s| &mut s.sat_by_relax)
+        }
     }
 
     fn start_query(&mut self) {

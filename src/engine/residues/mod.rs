@@ -31,7 +31,7 @@ pub struct Residues {
 
 impl Engine for Residues {
     fn contract(&self, _: &Options) -> Contract {
-        Contract { share: 25, time: |s| &mut s.integers_time, models: |s| &mut s.sat_by_walk }
+        Contract::new(25, |s| &mut s.integers_time, |s| &mut s.sat_by_walk)
     }
 
     fn register(&mut self, terms: &mut Terms, term: Term) -> Vec<Finding> {

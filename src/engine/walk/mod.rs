@@ -33,11 +33,10 @@ pub enum Walk {
 
 impl Engine for Walk {
     fn contract(&self, options: &Options) -> Contract {
-        Contract { share: options.walk_share, time: |s| &mut s.integers_time, models: |s| &mut s.sat_by_walk }
-    }
-
-    fn suits_linear(&self) -> bool {
-        true
+        Contract {
+            suits_linear: true,
+            ..Contract::new(options.walk_share, |s| &mut s.integers_time, |s| &mut s.sat_by_walk)
+        }
     }
 
     fn demand(&self, moment: Moment<'_>, _: &Limits) -> Demand {

@@ -69,11 +69,10 @@ impl Hunt {
 
 impl Engine for Hunt {
     fn contract(&self, options: &Options) -> Contract {
-        Contract { share: options.witness_share, time: |s| &mut s.witness_time, models: |s| &mut s.sat_by_witness }
-    }
-
-    fn leads(&self) -> bool {
-        true
+        Contract {
+            leads: true,
+            ..Contract::new(options.witness_share, |s| &mut s.witness_time, |s| &mut s.sat_by_witness)
+        }
     }
 
     fn start_query(&mut self) {
