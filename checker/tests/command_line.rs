@@ -12,7 +12,8 @@ fn run(name: &str, flags: &[&str], script: &str, queries: &str) -> (String, i32)
     (String::from_utf8([output.stdout, output.stderr].concat()).unwrap(), output.status.code().unwrap())
 }
 
-const SCRIPT: &str = "(declare-const x Real) (assert (= (log x) (log x))) (check-sat) (assert false) (check-sat)";
+const SCRIPT: &str =
+    "(declare-const x Real) \u{feff}(assert (= (log x) (log x))) (check-sat) (assert false) (check-sat)";
 const FIRST: &str = "query 1 sat\nend\n";
 const SECOND: &str = "query 2 unsat\nc 1 : assume\nend\n";
 

@@ -26,7 +26,7 @@ pub struct Tokens<'a> {
 
 impl<'a> Tokens<'a> {
     pub fn new(text: &'a str) -> Tokens<'a> {
-        Tokens { text: text.trim_start_matches('\u{feff}'), at: 0 }
+        Tokens { text, at: 0 }
     }
 
     pub fn line(&self) -> usize {
@@ -55,6 +55,7 @@ impl<'a> Tokens<'a> {
             match self.text.as_bytes().get(self.at) {
                 None => return Ok(Token::End),
                 Some(b';') => _ = self.until(|byte| byte == b'\n' || byte == b'\r'),
+                Some(_) if self.text[self.at..].starts_with('\u{feff}') => self.at += 3,
                 Some(b'|') => return self.enclosed(b'|').map(Token::Quoted),
                 Some(b'"') => return self.enclosed(b'"').map(|_| Token::Mark(b'"')),
                 Some(&mark @ (b'(' | b')' | b'[' | b']' | b',')) => {
