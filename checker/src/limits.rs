@@ -3,14 +3,14 @@
 /// The longest script, and the longest line of a certificate, in bytes.
 pub const MAX_TEXT: u64 = 1 << 28;
 /// The longest number as written, in characters.
-pub const MAX_DIGITS: usize = 40_000;
+pub const MAX_DIGITS: usize = 100_000;
 /// Numbers are not multiplied out past this length, in bits.
-pub const MAX_FOLDED_BITS: u64 = 1 << 16;
+pub const MAX_FOLDED_BITS: u64 = 1 << 18;
 /// The deepest nesting of a term, or of a tree of splits.
 pub const MAX_DEPTH: u32 = 100_000;
 /// The stack that this depth needs, in bytes.
 pub const STACK: usize = 1 << 29;
-/// The most words of memory in the terms of one query, and likewise in its clauses and in the script.
+/// The most words of memory in the terms of one query, and likewise in its clauses and in saved ranges.
 pub const MAX_WORDS: usize = 1 << 27;
 /// The largest exponent of a power, and the largest degree of a root.
 pub const MAX_EXPONENT: u32 = 1 << 24;

@@ -29,6 +29,7 @@ const UNSATISFIABLE: &[(&str, &[&str], &str)] = &[
     ("slopes", BOXES, "(and (<= 1 x 2) (<= 1 y 2) (< (+ (* x x) (* y y) 0.01) (* 2 x y)) (> (exp x) y))"),
     ("identity", BOXES, "(distinct (sin (+ x y)) (+ (* (sin x) (cos y)) (* (cos x) (sin y))))"),
     ("identity", BOXES, "(and (<= 0 x 1) (distinct (cos (arccos x)) x))"),
+    ("power", &[], "(and (= x (- 1e300)) (> (^ x 99999) 0))"),
     ("taylor", &[], "(> (exp (* real.pi (sqrt 163))) 262537412640768744)"),
 ];
 

@@ -59,11 +59,12 @@ impl Terms {
         let (mut pending, mut powers) = (Vec::from_iter(factors), BTreeMap::<Term, u32>::new());
         let (mut coefficient, mut unmerged) = (Rat::ONE, Vec::new());
         while let Some((factor, n)) = pending.pop() {
-            let (number, base) = self.content(factor);
+            let (mut number, base) = self.content(factor);
             let is_long = (number.bits() - 1) * u64::from(n) > MAX_FOLDED_BITS;
-            if (is_long && (n > 1 || coefficient.bits() > MAX_FOLDED_BITS)) || powers.get(&base) > Some(&MAX_EXPONENT) {
-                unmerged.push((self.make(Kind::Named, vec![factor], vec![]), n));
-                continue;
+            if is_long && (n > 1 || coefficient.bits() > MAX_FOLDED_BITS) {
+                let size = self.number(number.abs());
+                pending.push((self.make(Kind::Named, vec![size], vec![]), n));
+                number = Rat::new(number.sign() as i64, 1);
             }
             coefficient = &coefficient * &number.pow(n);
             let node = self[base].clone();
@@ -77,6 +78,7 @@ impl Terms {
                     pending.push((node.args[0], total / degree));
                     powers.insert(base, total % degree);
                 }
+                _ if total > MAX_EXPONENT => unmerged.push((base, n)),
                 _ => _ = powers.insert(base, total),
             }
         }

@@ -99,9 +99,7 @@ pub fn slopes(state: &mut State<'_>, words: &mut Words<'_>) -> Result<()> {
             rest = rest - weight * error;
         }
     }
-    match target {
-        Some(target) => state.narrow(target, state.ranges[target].solving(&weights[target], &rest)),
-        None => state.is_refuted = !rest.contains(0.0),
-    }
+    state.is_refuted = target.is_none() && !rest.contains(0.0);
+    target.into_iter().for_each(|slot| state.narrow(slot, state.ranges[slot].solving(&weights[slot], &rest)));
     Ok(())
 }
