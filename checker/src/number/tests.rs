@@ -3,8 +3,10 @@
 use super::Function::*;
 use super::{Big, Float, Function, Interval, Outward, Rat};
 
+type Library = fn(f64) -> f64;
+
 /// Each function, and the standard library's, which is within a few units in the last place.
-const FUNCTIONS: [(Function, fn(f64) -> f64); 15] = [
+const FUNCTIONS: [(Function, Library); 15] = [
     (Power(2), |x| x * x),
     (Power(7), |x| x.powi(7)),
     (Root(2), f64::sqrt),

@@ -92,7 +92,7 @@ impl<'t> Algebra<'t> {
         self.done[&term].clone()
     }
 
-    pub fn to_term(&mut self, poly: &Poly) -> Term {
+    pub fn term_of(&mut self, poly: &Poly) -> Term {
         let factors: Vec<Vec<_>> = poly.0.keys().map(|m| m.iter().map(|power| self.factor(power)).collect()).collect();
         let products: Vec<Term> = factors.into_iter().map(|factors| self.terms.product(factors)).collect();
         self.terms.sum(products.into_iter().zip(poly.0.values().cloned()))
@@ -141,7 +141,7 @@ impl<'t> Algebra<'t> {
         if let (Some((monomial, factor)), 1) = (x.0.first_key_value(), x.0.len()) {
             return self.times(&Poly::single(inverted(monomial), Rat::ONE), &Poly::constant(factor.recip()));
         }
-        let term = self.to_term(x);
+        let term = self.term_of(x);
         let (factor, kernel) = self.terms.content(term);
         let value = self.scaled(x, factor.recip());
         self.rules.insert(kernel, (Rat::ONE, value));
@@ -150,7 +150,7 @@ impl<'t> Algebra<'t> {
 
     /// `function(x)` as a kernel with its rule, unless the normal form is something else.
     fn opaque(&mut self, function: Function, x: &Poly) -> Poly {
-        let argument = self.to_term(x);
+        let argument = self.term_of(x);
         let applied = self.terms.apply(function, argument);
         let (factor, kernel) = self.terms.content(applied);
         let node = self.terms[kernel].clone();
@@ -186,7 +186,7 @@ impl<'t> Algebra<'t> {
     fn exp(&mut self, x: &Poly) -> Poly {
         let mut result = Poly::constant(Rat::ONE);
         for (monomial, factor) in &x.0 {
-            let unit = self.to_term(&Poly::single(monomial.clone(), Rat::ONE));
+            let unit = self.term_of(&Poly::single(monomial.clone(), Rat::ONE));
             let node = self.terms[unit].clone();
             let power = (node.kind == Kind::Apply(Log)).then(|| self.terms.rational_power(node.args[0], factor));
             let power = match power.flatten() {
@@ -200,7 +200,7 @@ impl<'t> Algebra<'t> {
 
     /// The cosine of arcsin x is sqrt(1 - x^2), and that of arctan x is 1 / sqrt(1 + x^2).
     fn sin_cos_of_part(&mut self, part: &Poly) -> [Poly; 2] {
-        let angle = self.to_term(part);
+        let angle = self.term_of(part);
         let (factor, kernel) = self.terms.content(angle);
         let (Kind::Apply(f @ (Arcsin | Arctan)), Rat::ONE) = (self.terms[kernel].kind, factor.abs()) else {
             return [Sin, Cos].map(|function| self.opaque(function, part));

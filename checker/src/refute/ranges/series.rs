@@ -78,7 +78,7 @@ impl<'t> Ring<'t> {
         if let Some(number) = exact.as_constant() {
             return Interval::around(&number);
         }
-        let term = self.algebra.to_term(exact);
+        let term = self.algebra.term_of(exact);
         let range: Interval = enclose(self.algebra.terms, &mut self.enclosures, term).rounded();
         if range.contains(0.0) && self.algebra.vanishes(exact, &[]) { Interval::of(0.0) } else { range }
     }
