@@ -31,7 +31,7 @@ pub fn sheet<'a>(
         return Err("preprocessing");
     }
     let mut sheet = Sheet::new(syntax, terms.clone());
-    sheet.line(&words!["unsat"]);
+    sheet.line(&[Word::Text("unsat")]);
     for round in rounds {
         let pairs = round.iter().flat_map(|&(variable, value)| words![variable, value]);
         sheet.line(&words!["substitute"].into_iter().chain(pairs).collect::<Vec<_>>());

@@ -147,6 +147,7 @@ impl Handle {
 pub struct Sat(Handle);
 
 impl Sat {
+    #[cfg(test)]
     pub fn new(options: &[(&CStr, i32)]) -> Sat {
         Sat::with_recording(options, false)
     }

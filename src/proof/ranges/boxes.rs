@@ -141,7 +141,8 @@ fn cover(state: &mut State<'_>, mut depth: u32) -> bool {
         let relaxation = Relaxation::new(state, &rows);
         let weights = relaxation.refute(state, &rows);
         let narrows = graph.unknowns.len() <= MAX_NARROWED || depth == 0;
-        if state.is_refuted || (narrows && relaxation.narrow(state)) || state.is_refuted {
+        let has_narrowed = !state.is_refuted && narrows && relaxation.narrow(state);
+        if has_narrowed || state.is_refuted {
             continue;
         }
         let blame = culprit(state, &rows, &relaxation, &weights);
