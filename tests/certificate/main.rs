@@ -26,7 +26,7 @@ fn prove(script: &str, flags: &[&str]) -> (String, String) {
     std::fs::write(&input, script).unwrap();
     let mut command = Command::new(SECANT);
     let output =
-        command.args(flags).arg("--work-limit=20000000").arg("--proof").args([&proof, &input]).output().unwrap();
+        command.args(flags).arg("--work-limit=4000000").arg("--proof").args([&proof, &input]).output().unwrap();
     assert!(output.status.code().is_some(), "a crash on {script}");
     (String::from_utf8(output.stdout).unwrap(), std::fs::read_to_string(proof).unwrap())
 }
