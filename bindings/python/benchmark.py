@@ -97,7 +97,6 @@ def watch_memory() -> None:
 
 
 def main() -> None:
-    watch_memory()
     jobs = {
         f"build {TERMS:,} terms": build,
         f"{QUERIES:,} linear queries, new solvers": fresh(is_linear=True),
@@ -112,6 +111,7 @@ def main() -> None:
             raise SystemExit(f"{name}: the answers differ")
         cells = "".join(f"{processor:.2f} ({wall:.2f})".rjust(16) for processor, wall, _ in (ours, theirs))
         print(f"{name:42}{cells}", flush=True)
+    watch_memory()
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
 from . import _native, _numbers
 from ._base import Arithmetic, Node, Operand, as_formula, as_term, flattened
@@ -173,6 +173,10 @@ class RatNumRef(_Digits, ArithRef):
         assert isinstance(head, tuple)
         return Fraction(*head), Fraction(*head)
 
+    def _compare(self, name: str, other: object) -> BoolRef:
+        """A value that no term spells makes the comparison itself."""
+        return cast(BoolRef, NotImplemented) if isinstance(other, _Unwritten) else super()._compare(name, other)
+
     def as_long(self) -> int:
         """The value, which must be whole."""
         if self.denominator_as_long() != 1:
@@ -211,7 +215,7 @@ class _Unwritten(Node):
         else:
             term = as_term(other)
             if term.functions():
-                term = self._term
+                raise SortError(f"the value {self} can be compared only with numbers and its model's other values")
         return self._model.value(apply(name, (self._source, term)), 0) is True
 
     def __eq__(self, other: object) -> bool:

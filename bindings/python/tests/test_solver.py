@@ -35,7 +35,7 @@ def test_an_irrational_value() -> None:
     assert low * low < 2 < high * high and high - low <= Fraction(1, 10**500)
     assert abs(root.approx(5).as_fraction() - low) <= Fraction(1, 10**5)
     assert 1 < root < 1.5 and root != math.sqrt(2) and root == model[2 / x]
-    assert model[x * x].as_fraction() == 2
+    assert model[x * x].as_fraction() == 2 and model[x * x] > root
     with pytest.raises(UndecidedError, match="not known to be rational"):
         root.as_fraction()
     with pytest.raises(TypeError, match="cannot be part of a term"):

@@ -14,6 +14,9 @@ from .._errors import ArgumentError, UndecidedError
 from ._box import Box, Interval
 from ._symbolic import Expression, Formula, Variable, Variables
 
+#: The second gap that is tried is almost always small enough.
+_MAX_GAPS = 8
+
 
 @dataclass(slots=True)
 class Config:
@@ -103,13 +106,15 @@ class Context:
         self._solver.set_option("timeout", str(self.config.timeout))
         # The solver's gap is relative for values past 1, and the precision never is.
         gap = min(precision, Fraction(1)) / 2
-        while self._is_satisfiable(gap):
+        for _ in range(_MAX_GAPS):
+            if not self._is_satisfiable(gap):
+                return None
             size = self._size_of_loose_optimum(precision)
             if size is None:
                 self.box = self._solution()
                 return self.box
             gap = min(gap, precision / size) / 2
-        return None
+        raise UndecidedError("no solution could be proved to be within the precision of the best")
 
     def _is_satisfiable(self, gap: Fraction) -> bool:
         self._solver.set_option("gap", str(float(gap)))
