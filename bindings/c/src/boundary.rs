@@ -143,6 +143,6 @@ mod tests {
     fn a_panic_becomes_an_internal_error() {
         assert_eq!(status(|| panic!("on purpose")), Status::SecantErrorInternal);
         assert!(handle::<u8>(|| panic!("number {}", secant_error_code() as u8)).is_null());
-        assert_eq!(LAST_ERROR.with_borrow(|error| error.1.clone()), c"internal error: number 6".into());
+        assert_eq!(LAST_ERROR.with_borrow(|error| error.1.clone()), c"internal error: number 6".to_owned());
     }
 }
