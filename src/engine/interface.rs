@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use crate::control::{Limits, Options, Rule, Stats};
 use crate::sat::Lit;
-use crate::term::{Linear, Term, TermSet, Terms};
+use crate::term::{Linear, TermId, TermSet, Terms};
 use crate::theory::Conflict;
 use crate::theory::lra::Lra;
 use crate::witness::{Model, Point, Prover};
@@ -18,7 +18,7 @@ pub trait Engine: Send {
     fn contract(&self, options: &Options) -> Contract;
 
     /// Hears of a new product, application or pi.
-    fn register(&mut self, _terms: &mut Terms, _term: Term) -> Vec<Finding> {
+    fn register(&mut self, _terms: &mut Terms, _term: TermId) -> Vec<Finding> {
         Vec::new()
     }
 
@@ -29,7 +29,7 @@ pub trait Engine: Send {
     fn undo(&mut self, _kept: usize) {}
 
     /// Hears that these relevant literals have no common solution, so that more work on them is wasted.
-    fn refuted(&mut self, _literals: &[Term]) {}
+    fn refuted(&mut self, _literals: &[TermId]) {}
 
     fn demand(&self, moment: Moment<'_>, limits: &Limits) -> Demand;
 
@@ -84,7 +84,7 @@ pub struct View<'a> {
     /// An engine may add terms, which changes no other.
     pub terms: &'a mut Terms,
     /// What a model must satisfy.
-    pub formulas: &'a [Term],
+    pub formulas: &'a [TermId],
     pub trail: &'a dyn Trail,
     /// The asserted bounds and the simplex point.
     pub lra: &'a Lra,
@@ -114,36 +114,36 @@ pub trait Trail {
     fn is_recorded(&self) -> bool;
     fn is_true(&self, lit: Lit) -> bool;
     fn is_partial(&self) -> bool;
-    fn meaning(&self, lit: Lit) -> Term;
+    fn meaning(&self, lit: Lit) -> TermId;
     /// The literal of an atom, or of a formula that is watched.
-    fn literal(&self, formula: Term) -> Option<Lit>;
+    fn literal(&self, formula: TermId) -> Option<Lit>;
     /// Whether the input, and not only a lemma, has the formula in this polarity.
-    fn is_input(&self, formula: Term) -> bool;
+    fn is_input(&self, formula: TermId) -> bool;
     /// The bounds that the input has, each in its polarity. The list only grows.
-    fn input_bounds(&self) -> &[Term];
+    fn input_bounds(&self) -> &[TermId];
 }
 
 /// The part of a full assignment that makes the formulas true.
 #[derive(Clone, Default)]
 pub struct Relevant {
     /// The comparisons of reals, in the order of the input. Never a disequality.
-    pub literals: Vec<Term>,
+    pub literals: Vec<TermId>,
     /// The products, applications and pi that they read.
-    pub nonlinear: Vec<Term>,
+    pub nonlinear: Vec<TermId>,
     /// Applications of uninterpreted functions, inner ones first.
-    pub calls: Vec<Term>,
+    pub calls: Vec<TermId>,
     /// A Boolean one is negated if it is false.
-    pub variables: Vec<Term>,
+    pub variables: Vec<TermId>,
     /// The conditions of the branches taken, each in the polarity that holds.
     pub conditions: TermSet,
 }
 
 impl Relevant {
-    pub fn holds(&self, condition: Term) -> bool {
+    pub fn holds(&self, condition: TermId) -> bool {
         self.conditions.contains(&condition)
     }
 
-    pub fn includes(&self, literals: &[Term]) -> bool {
+    pub fn includes(&self, literals: &[TermId]) -> bool {
         literals.iter().all(|literal| self.literals.binary_search(literal).is_ok())
     }
 }
@@ -184,18 +184,18 @@ pub enum Finding {
     },
     Lemma(Lemma),
     /// A bound to decide next, made an atom if it is none.
-    Split(Term),
+    Split(TermId),
     /// The same for a bound or a watched formula that the simplex need not hear of.
-    Decide(Term),
+    Decide(TermId),
     /// Takes back all decisions.
     Restart,
     /// A real term that the simplex should know, or a formula that the trail should show.
-    Watch(Term),
+    Watch(TermId),
     /// A solution of the relevant literals, and the variable in it for each leaf. The theories give all other values.
     Point {
         relevant: Arc<Relevant>,
         point: Box<Point>,
-        leaves: Vec<(Term, Term)>,
+        leaves: Vec<(TermId, TermId)>,
     },
     Model(Box<Model>),
     Near(Attempt),
@@ -206,7 +206,7 @@ pub enum Finding {
 /// A valid clause over comparisons.
 pub struct Lemma {
     pub rule: Rule,
-    pub literals: Vec<Term>,
+    pub literals: Vec<TermId>,
     /// For a tangent or a secant, how to draw it.
     pub stroke: Option<Stroke>,
 }
@@ -214,7 +214,7 @@ pub struct Lemma {
 /// A line beside the graph of an application, in floating point.
 #[derive(Clone, Copy)]
 pub struct Stroke {
-    pub application: Term,
+    pub application: TermId,
     /// Where it was wanted, and from where to where it holds.
     pub at: f64,
     pub span: [f64; 2],
@@ -224,14 +224,14 @@ pub struct Stroke {
 
 /// A point that is not proved to be a solution.
 pub struct Attempt {
-    pub values: Vec<(Term, f64)>,
+    pub values: Vec<(TermId, f64)>,
     /// The literal that it misses by most.
-    pub literal: Term,
+    pub literal: TermId,
     pub violation: f64,
 }
 
 /// Starts a search of its own for some formulas.
-pub type Spawn = fn(&Options, Terms, Vec<Term>) -> Box<dyn Subsearch>;
+pub type Spawn = fn(&Options, Terms, Vec<TermId>) -> Box<dyn Subsearch>;
 
 pub trait Subsearch: Send {
     /// Goes on for some work, which it spends from `limits`.

@@ -6,12 +6,12 @@ use super::{Attempt, Context, View};
 use crate::control::Limits;
 use crate::number::Rat;
 use crate::preprocess::System;
-use crate::term::{Kind, Sort, Tape, Term, TermMap, Terms};
+use crate::term::{Kind, Sort, Tape, TermId, TermMap, Terms};
 use crate::witness::{Descent, Model, Point, Prover, Simulator};
 
 /// A conjunction, compiled.
 pub struct Target {
-    literals: Vec<Term>,
+    literals: Vec<TermId>,
     pub system: System,
     tape: Tape,
 }
@@ -20,7 +20,7 @@ pub struct Target {
 pub struct Landing {
     pub solution: Option<Point>,
     pub violation: f64,
-    pub values: Vec<(Term, f64)>,
+    pub values: Vec<(TermId, f64)>,
 }
 
 /// The end of a simulated run and the descent after it.
@@ -28,7 +28,7 @@ pub struct Outcome {
     pub model: Option<Model>,
     pub violation: f64,
     /// The disjunctions passed that had more than one branch to offer.
-    pub forks: Vec<Term>,
+    pub forks: Vec<TermId>,
 }
 
 /// Moves a point toward a solution of a system, and says whether it is now all but one.
@@ -60,7 +60,7 @@ impl Target {
         if system.constraints.iter().zip(&tape.outputs).any(|(c, &slot)| c.cmp.excludes(ranges[slot])) {
             return None;
         }
-        let values: Vec<Term> = system.unknowns.iter().map(|x| system.terms.number(values[x].clone())).collect();
+        let values: Vec<TermId> = system.unknowns.iter().map(|x| system.terms.number(values[x].clone())).collect();
         prover(context).at(system, &values)
     }
 }
@@ -74,8 +74,8 @@ impl Lander {
     pub fn compile(
         &mut self,
         terms: &Terms,
-        literals: &[Term],
-        holds: impl Fn(Term) -> bool,
+        literals: &[TermId],
+        holds: impl Fn(TermId) -> bool,
         limits: &Limits,
     ) -> Target {
         self.last.take().filter(|last| last.literals == literals && last.system.has_branches(&holds)).unwrap_or_else(
@@ -115,8 +115,8 @@ impl Lander {
         let model = landing.solution.map(|point| {
             let mut model = Model::new(point);
             target.system.leaves.iter().for_each(|&(leaf, variable)| model.set(leaf, variable));
-            let is_flag = |&&term: &&Term| matches!(terms.kind(term), Kind::Var(_)) && terms.sort(term) == Sort::BOOL;
-            run.values.keys().filter(is_flag).for_each(|&flag| model.set(flag, Term::truth(run.holds(flag))));
+            let is_flag = |&&term: &&TermId| matches!(terms.kind(term), Kind::Var(_)) && terms.sort(term) == Sort::BOOL;
+            run.values.keys().filter(is_flag).for_each(|&flag| model.set(flag, TermId::truth(run.holds(flag))));
             model
         });
         self.keep(target);
@@ -134,7 +134,7 @@ impl Lander {
     ) -> Landing {
         let Target { literals, system, tape } = target;
         let mut descent = Descent::new(system, tape);
-        let sources: TermMap<Term> = system.leaves.iter().map(|&(leaf, variable)| (variable, leaf)).collect();
+        let sources: TermMap<TermId> = system.leaves.iter().map(|&(leaf, variable)| (variable, leaf)).collect();
         let mut point = descent.random_point(rng);
         for (x, unknown) in point.iter_mut().zip(&system.unknowns) {
             *x = start.and_then(|start| start.get(&sources[unknown]).copied()).unwrap_or(*x);
@@ -146,7 +146,8 @@ impl Lander {
             descent.run(&mut point, 60, context.limits)
         };
         context.stats.descents += 1;
-        let values: Vec<(Term, f64)> = system.unknowns.iter().map(|x| sources[x]).zip(point.iter().copied()).collect();
+        let values: Vec<(TermId, f64)> =
+            system.unknowns.iter().map(|x| sources[x]).zip(point.iter().copied()).collect();
         let culprit = system.constraints.get(miss.worst).and_then(|constraint| constraint.origin.first());
         if let Some(&place) = culprit.filter(|_| self.record.is_none_or(|record| miss.total < record)) {
             self.record = Some(miss.total);

@@ -1,17 +1,17 @@
 //! Terms, solvers and models that own what they need, for programs that cannot hold a borrow of a
 //! [`Context`](crate::Context). The Python and C interfaces are made of these.
 //!
-//! A [`Term`] is counted by reference, belongs to no solver, and can be shared among threads. Its sort is checked when
+//! A [`Expression`] is counted by reference, belongs to no solver, and can be shared among threads. Its sort is checked when
 //! it is built. A [`Model`] outlives its query and its solver.
 //!
 //! ```
-//! use secant::owned::{Function, Solver, Sort, Term, Value};
+//! use secant::owned::{Function, Solver, Sort, Expression, Value};
 //! use secant::{Answer, Interrupter, RealValue};
 //!
 //! let x = Function::named("x", &[], Sort::Real).call(&[])?;
-//! let cosine = Term::apply("cos", &[x.clone()])?;
+//! let cosine = Expression::apply("cos", &[x.clone()])?;
 //! let mut solver = Solver::default();
-//! solver.assert(&Term::apply("=", &[cosine, x.clone()])?)?;
+//! solver.assert(&Expression::apply("=", &[cosine, x.clone()])?)?;
 //!
 //! let never = Interrupter::default();
 //! assert_eq!(solver.check(&[], &never)?, Answer::Sat);
@@ -38,4 +38,4 @@ pub use model::{Model, Value};
 pub use read::Script;
 pub use solver::Solver;
 pub use symbol::{Function, Sort};
-pub use term::{Head, Term};
+pub use term::{Expression, Head};

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use super::error::{Error, Result};
 use super::store::Store;
 use super::symbol::{Function, Sort};
-use super::term::{Term, free_functions};
+use super::term::{Expression, free_functions};
 use crate::control::Interrupter;
 use crate::solver::{Digits, RealValue, Session, Solution};
 use crate::term::{self, Op, Printer, Syntax};
@@ -26,13 +26,13 @@ pub enum Value {
 pub struct Model(Arc<Shared>);
 
 struct Shared {
-    formulas: Vec<Term>,
+    formulas: Vec<Expression>,
     evaluator: Mutex<(Session, Store)>,
 }
 
 impl Model {
     /// `session` has the solution of `formulas`, and `store` its declarations.
-    pub(super) fn new(session: Session, store: Store, formulas: Vec<Term>) -> Model {
+    pub(super) fn new(session: Session, store: Store, formulas: Vec<Expression>) -> Model {
         Model(Arc::new(Shared { formulas, evaluator: Mutex::new((session, store)) }))
     }
 
@@ -42,7 +42,7 @@ impl Model {
     }
 
     /// An enclosure is at most 2^-`bits` wide. A quantifier in the term takes queries, which `interrupter` can stop.
-    pub fn value(&self, term: &Term, bits: u16, interrupter: &Interrupter) -> Result<Value> {
+    pub fn value(&self, term: &Expression, bits: u16, interrupter: &Interrupter) -> Result<Value> {
         let mut guard = self.0.evaluator.lock().map_err(|_| Error::Internal("an earlier evaluation failed".into()))?;
         let (session, store) = &mut *guard;
         session.interrupter = interrupter.clone();
@@ -52,7 +52,7 @@ impl Model {
     }
 }
 
-impl Term {
+impl Expression {
     /// The value of a term that has no variable, quantifier or uninterpreted function, and no application outside its
     /// domain. An enclosure is at most 2^-`bits` wide.
     pub fn value(&self, bits: u16) -> Result<Value> {
@@ -76,10 +76,10 @@ impl Term {
     }
 }
 
-fn describe(solution: &mut Solution, syntax: &Syntax, value: term::Term, sort: &Sort, bits: u16) -> Result<Value> {
+fn describe(solution: &mut Solution, syntax: &Syntax, value: term::TermId, sort: &Sort, bits: u16) -> Result<Value> {
     let point = &mut solution.model.point;
     let described = match sort {
-        Sort::Bool => Some(Value::Bool(value == term::Term::TRUE)),
+        Sort::Bool => Some(Value::Bool(value == term::TermId::TRUE)),
         Sort::Int | Sort::Real => Digits(point).value(value, bits.into()).map(Value::Real),
         Sort::Declared(_) => Printer { terms: &point.terms, syntax }.text(value, usize::MAX).map(Value::Element),
     };

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::direction::Direction;
 use super::symbol::{Function, Sort};
-use super::term::{Kind, Term, below, free_functions};
+use super::term::{Expression, Kind, below, free_functions};
 use crate::smtlib::{core_operator, operator_name};
 use crate::term::{Builtin, Op, quoted};
 
@@ -22,13 +22,13 @@ struct Names {
 /// A piece of text that is still to be written.
 enum Piece<'a> {
     Text(String),
-    Term(&'a Term),
+    Expression(&'a Expression),
     /// From here on, the term goes by this name.
-    Name(&'a Term, String),
+    Name(&'a Expression, String),
     /// The term, after a `let` for each of its shared parts that has no name yet.
-    Scope(&'a Term),
+    Scope(&'a Expression),
     /// The names of these parts end here.
-    Forget(Vec<&'a Term>),
+    Forget(Vec<&'a Expression>),
 }
 
 #[derive(Default)]
@@ -86,8 +86,8 @@ impl Printer {
     }
 
     /// The parts of `roots` that have no name and are used twice outside quantifiers, arguments first.
-    fn shared_parts<'a>(&self, roots: &'a [Term]) -> Vec<&'a Term> {
-        let is_new = |term: &Term| !term.arguments().is_empty() && !self.shared.contains_key(&term.address());
+    fn shared_parts<'a>(&self, roots: &'a [Expression]) -> Vec<&'a Expression> {
+        let is_new = |term: &Expression| !term.arguments().is_empty() && !self.shared.contains_key(&term.address());
         let parts = below(roots, |term| is_new(term) && term.binding().is_none());
         let mut uses = FxHashMap::<usize, usize>::default();
         let mut repeated = Vec::new();
@@ -105,7 +105,7 @@ impl Printer {
         while let Some(piece) = pending.pop() {
             match piece {
                 Piece::Text(text) => self.out += &text,
-                Piece::Term(term) => match self.shared.get(&term.address()) {
+                Piece::Expression(term) => match self.shared.get(&term.address()) {
                     Some(name) => self.out += name,
                     None => pending.extend(self.application(term).into_iter().rev()),
                 },
@@ -116,19 +116,19 @@ impl Printer {
         }
     }
 
-    fn scope<'a>(&mut self, term: &'a Term) -> Vec<Piece<'a>> {
+    fn scope<'a>(&mut self, term: &'a Expression) -> Vec<Piece<'a>> {
         let parts = self.shared_parts(std::slice::from_ref(term));
         let mut pieces = Vec::new();
         for &part in &parts {
             let name = self.names.take("t");
-            pieces.extend([Piece::Text(format!("(let (({name} ")), Piece::Term(part), Piece::Text(")) ".into())]);
+            pieces.extend([Piece::Text(format!("(let (({name} ")), Piece::Expression(part), Piece::Text(")) ".into())]);
             pieces.push(Piece::Name(part, name));
         }
-        pieces.extend([Piece::Term(term), Piece::Text(")".repeat(parts.len())), Piece::Forget(parts)]);
+        pieces.extend([Piece::Expression(term), Piece::Text(")".repeat(parts.len())), Piece::Forget(parts)]);
         pieces
     }
 
-    fn application<'a>(&mut self, term: &'a Term) -> Vec<Piece<'a>> {
+    fn application<'a>(&mut self, term: &'a Expression) -> Vec<Piece<'a>> {
         let head = match term.kind() {
             Kind::Number(value) if *term.sort() == Sort::Int => value.to_smtlib().replace(".0", ""),
             Kind::Number(value) => value.to_smtlib(),
@@ -136,7 +136,7 @@ impl Printer {
             Kind::Operator(Op::And) if term.arguments().is_empty() => "true".into(),
             Kind::Operator(Op::Or) if term.arguments().is_empty() => "false".into(),
             Kind::Operator(Op::And | Op::Or | Op::Add | Op::Mul) if term.arguments().len() == 1 => {
-                return vec![Piece::Term(&term.arguments()[0])];
+                return vec![Piece::Expression(&term.arguments()[0])];
             }
             Kind::Operator(op) => operator_name(*op).into(),
             Kind::Forall => return self.quantifier("forall", term),
@@ -149,28 +149,28 @@ impl Printer {
         let wants_reals = wants_reals(term);
         for arg in term.arguments() {
             if wants_reals && *arg.sort() == Sort::Int {
-                pieces.extend([Piece::Text(" (to_real ".into()), Piece::Term(arg), Piece::Text(")".into())]);
+                pieces.extend([Piece::Text(" (to_real ".into()), Piece::Expression(arg), Piece::Text(")".into())]);
             } else {
-                pieces.extend([Piece::Text(" ".into()), Piece::Term(arg)]);
+                pieces.extend([Piece::Text(" ".into()), Piece::Expression(arg)]);
             }
         }
         pieces.push(Piece::Text(")".into()));
         pieces
     }
 
-    fn quantifier<'a>(&mut self, word: &str, term: &'a Term) -> Vec<Piece<'a>> {
+    fn quantifier<'a>(&mut self, word: &str, term: &'a Expression) -> Vec<Piece<'a>> {
         let (variables, body) = term.binding().expect("it is a quantifier");
         let mut bound = Vec::new();
-        for function in variables.iter().filter_map(Term::function) {
+        for function in variables.iter().filter_map(Expression::function) {
             let sort = self.names.sort(function.result());
             bound.push(format!("({} {sort})", self.names.function(function)));
         }
         vec![Piece::Text(format!("({word} ({}) ", bound.join(" "))), Piece::Scope(body), Piece::Text(")".into())]
     }
 
-    fn command(&mut self, start: &str, term: &Term) {
+    fn command(&mut self, start: &str, term: &Expression) {
         _ = write!(self.out, "({start} ");
-        self.write(Piece::Term(term));
+        self.write(Piece::Expression(term));
         self.out += ")\n";
     }
 
@@ -191,7 +191,7 @@ impl Printer {
 }
 
 /// Whether the standard wants `to_real` around an integer argument of this term.
-fn wants_reals(term: &Term) -> bool {
+fn wants_reals(term: &Expression) -> bool {
     match term.kind() {
         Kind::Operator(Op::Builtin(Builtin::ToReal)) => false,
         Kind::Operator(Op::Builtin(Builtin::ToInt | Builtin::IsInt)) => true,
@@ -201,8 +201,9 @@ fn wants_reals(term: &Term) -> bool {
 }
 
 /// A script of one query.
-pub fn script(assertions: &[Term], objectives: &[(Direction, Term)]) -> String {
-    let roots: Vec<Term> = assertions.iter().chain(objectives.iter().map(|objective| &objective.1)).cloned().collect();
+pub fn script(assertions: &[Expression], objectives: &[(Direction, Expression)]) -> String {
+    let roots: Vec<Expression> =
+        assertions.iter().chain(objectives.iter().map(|objective| &objective.1)).cloned().collect();
     let functions = free_functions(&roots);
     let mut printer = Printer::new(&functions);
     for function in &functions {
@@ -237,7 +238,7 @@ pub fn declarations(functions: &[Function]) -> Vec<(String, String)> {
 }
 
 /// As SMT-LIB text.
-impl fmt::Display for Term {
+impl fmt::Display for Expression {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut printer = Printer::new(&self.functions());
         printer.write(Piece::Scope(self));
@@ -245,7 +246,7 @@ impl fmt::Display for Term {
     }
 }
 
-impl fmt::Debug for Term {
+impl fmt::Debug for Expression {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)
     }

@@ -6,14 +6,14 @@ use super::direction::Direction;
 use super::error::{Error, Result};
 use super::print;
 use super::symbol::{Function, Sort};
-use super::term::{Kind, Term};
+use super::term::{Expression, Kind};
 use crate::smtlib;
 use crate::term::{self, Expr, Op, Symbol, Syntax};
 
 /// What is in force at the end of a script.
 pub struct Script {
-    pub(super) assertions: Vec<Term>,
-    pub(super) objectives: Vec<(Direction, Term)>,
+    pub(super) assertions: Vec<Expression>,
+    pub(super) objectives: Vec<(Direction, Expression)>,
     pub(super) functions: Vec<Function>,
 }
 
@@ -31,7 +31,7 @@ impl Script {
         }
         let mut terms = FxHashMap::default();
         for expr in syntax.below(&session.expressions(&[]).collect::<Vec<_>>(), |_| true) {
-            let args = syntax.args(expr).iter().map(|arg| Term::clone(&terms[arg])).collect();
+            let args = syntax.args(expr).iter().map(|arg| Expression::clone(&terms[arg])).collect();
             terms.insert(expr, term_of(&syntax, &functions, expr, args)?);
         }
         let direction = |is_maximum| if is_maximum { Direction::Maximize } else { Direction::Minimize };
@@ -43,7 +43,7 @@ impl Script {
     }
 
     /// Its assertions, in order.
-    pub fn assertions(&self) -> &[Term] {
+    pub fn assertions(&self) -> &[Expression] {
         &self.assertions
     }
 }
@@ -60,18 +60,23 @@ fn sort_of(syntax: &Syntax, sort: term::Sort) -> Sort {
     }
 }
 
-fn term_of(syntax: &Syntax, functions: &FxHashMap<Symbol, Function>, expr: Expr, args: Vec<Term>) -> Result<Term> {
+fn term_of(
+    syntax: &Syntax,
+    functions: &FxHashMap<Symbol, Function>,
+    expr: Expr,
+    args: Vec<Expression>,
+) -> Result<Expression> {
     let sort = sort_of(syntax, syntax.sort(expr));
     if let Some(value) = syntax.as_number(expr) {
-        return Ok(Term::make(Kind::Number(value.clone()), sort, args));
+        return Ok(Expression::make(Kind::Number(value.clone()), sort, args));
     }
     match syntax.op(expr) {
         Op::Symbol(symbol) => functions[&symbol].call(&args),
         Op::Variable(index) => Function::fresh(&format!("v!{index}"), &[], sort).call(&[]),
-        Op::Forall => Ok(Term::make(Kind::Forall, sort, args)),
+        Op::Forall => Ok(Expression::make(Kind::Forall, sort, args)),
         Op::Element(_) | Op::Parameter(_) | Op::IfDefined | Op::Unread => {
             Err(Error::Parse("a model's value of a declared sort cannot be asserted".into()))
         }
-        op => Term::apply(smtlib::operator_name(op), &args),
+        op => Expression::apply(smtlib::operator_name(op), &args),
     }
 }

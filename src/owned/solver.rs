@@ -7,7 +7,7 @@ use super::print;
 use super::read::Script;
 use super::store::{Checkpoint, Store};
 use super::symbol::Sort;
-use super::term::Term;
+use super::term::Expression;
 use crate::control::{Interrupter, OptionError};
 use crate::solver::{Answer, Goal, Optimum, Range, Session, to_public};
 
@@ -18,10 +18,10 @@ pub struct Solver {
     store: Store,
     scopes: Vec<Checkpoint>,
     /// Beside the session's own, as are the `objectives`.
-    assertions: Vec<Term>,
-    objectives: Vec<(Direction, Term)>,
+    assertions: Vec<Expression>,
+    objectives: Vec<(Direction, Expression)>,
     /// Of the last query, as is the `model` once someone has asked for it.
-    assumptions: Vec<Term>,
+    assumptions: Vec<Expression>,
     model: Option<Model>,
 }
 
@@ -37,16 +37,16 @@ impl Solver {
     }
 
     /// Asserts a formula until its scope is popped.
-    pub fn assert(&mut self, formula: &Term) -> Result<()> {
+    pub fn assert(&mut self, formula: &Expression) -> Result<()> {
         self.add(formula, false)
     }
 
     /// Like [`Solver::assert`], and a core says whether the formula is needed.
-    pub fn assert_tracked(&mut self, formula: &Term) -> Result<()> {
+    pub fn assert_tracked(&mut self, formula: &Expression) -> Result<()> {
         self.add(formula, true)
     }
 
-    fn add(&mut self, formula: &Term, is_tracked: bool) -> Result<()> {
+    fn add(&mut self, formula: &Expression, is_tracked: bool) -> Result<()> {
         need_formula(formula, "an assertion")?;
         self.session.assert(self.store.expr(formula), is_tracked);
         self.assertions.push(formula.clone());
@@ -54,7 +54,7 @@ impl Solver {
     }
 
     /// Adds an objective until its scope is popped, and gives its place. Objectives rank in that order.
-    pub fn optimize(&mut self, direction: Direction, term: &Term) -> Result<usize> {
+    pub fn optimize(&mut self, direction: Direction, term: &Expression) -> Result<usize> {
         if !matches!(term.sort(), Sort::Int | Sort::Real) {
             return Err(Error::Sort(format!("an objective must be a number, not of sort {}", term.sort().name())));
         }
@@ -77,12 +77,12 @@ impl Solver {
     }
 
     /// The assertions in force.
-    pub fn assertions(&self) -> &[Term] {
+    pub fn assertions(&self) -> &[Expression] {
         &self.assertions
     }
 
     /// The objectives in force.
-    pub fn objectives(&self) -> &[(Direction, Term)] {
+    pub fn objectives(&self) -> &[(Direction, Expression)] {
         &self.objectives
     }
 
@@ -117,7 +117,7 @@ impl Solver {
     }
 
     /// Decides the assertions together with formulas that hold for this query only. `interrupter` can stop it.
-    pub fn check(&mut self, assumptions: &[Term], interrupter: &Interrupter) -> Result<Answer> {
+    pub fn check(&mut self, assumptions: &[Expression], interrupter: &Interrupter) -> Result<Answer> {
         assumptions.iter().try_for_each(|formula| need_formula(formula, "an assumption"))?;
         let exprs: Vec<_> = assumptions.iter().map(|formula| self.store.expr(formula)).collect();
         self.assumptions = assumptions.to_vec();
@@ -142,7 +142,7 @@ impl Solver {
     }
 
     /// After `Unsat`: some tracked assertions and assumptions that contradict the other assertions.
-    pub fn core(&self) -> Result<Vec<Term>> {
+    pub fn core(&self) -> Result<Vec<Expression>> {
         let core = self.session.core().ok_or_else(|| self.lacks("core"))?;
         let tracked = core.tracked.iter().map(|&place| &self.assertions[place]);
         Ok(tracked.chain(core.assumed.iter().map(|&place| &self.assumptions[place])).cloned().collect())
@@ -175,7 +175,7 @@ impl Solver {
     }
 }
 
-fn need_formula(term: &Term, role: &str) -> Result<()> {
+fn need_formula(term: &Expression, role: &str) -> Result<()> {
     match term.sort() {
         Sort::Bool => Ok(()),
         sort => Err(Error::Sort(format!("{role} must be of sort Bool, not {}", sort.name()))),

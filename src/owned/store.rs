@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::symbol::{Function, Sort};
-use super::term::{Kind, Term, below};
+use super::term::{Expression, Kind, below};
 use crate::term::{self, Expr, Mark, Op, Symbol, Syntax};
 
 #[derive(Default)]
@@ -11,7 +11,7 @@ pub struct Store {
     pub syntax: Syntax,
     /// By address. `terms` keeps each address from being used again.
     exprs: FxHashMap<usize, Expr>,
-    terms: Vec<Term>,
+    terms: Vec<Expression>,
     symbols: FxHashMap<Function, Symbol>,
     /// In the order in which the syntax has them, as are the `sorts`.
     functions: Vec<Function>,
@@ -28,7 +28,7 @@ pub struct Checkpoint {
 }
 
 impl Store {
-    pub fn expr(&mut self, root: &Term) -> Expr {
+    pub fn expr(&mut self, root: &Expression) -> Expr {
         for term in below(std::slice::from_ref(root), |term| !self.exprs.contains_key(&term.address())) {
             let expr = self.copy(term);
             self.exprs.insert(term.address(), expr);
@@ -38,7 +38,7 @@ impl Store {
     }
 
     /// Copies a term whose arguments have been copied.
-    fn copy(&mut self, term: &Term) -> Expr {
+    fn copy(&mut self, term: &Expression) -> Expr {
         let sort = self.sort(term.sort());
         let args: Vec<Expr> = term.arguments().iter().map(|arg| self.exprs[&arg.address()]).collect();
         self.syntax.shows_integers |= sort == term::Sort::INT;

@@ -16,7 +16,7 @@ use crate::term::{self, Builtin, Op, Syntax};
 
 /// A term of any sort. Two are equal if they are written alike.
 #[derive(Clone)]
-pub struct Term(Arc<Node>);
+pub struct Expression(Arc<Node>);
 
 /// What is at the top of a term.
 #[derive(Clone, PartialEq, Eq, Debug)]
@@ -41,7 +41,7 @@ pub(super) enum Kind {
 struct Node {
     kind: Kind,
     sort: Sort,
-    args: Vec<Term>,
+    args: Vec<Expression>,
     hash: u64,
     has_quantifier: bool,
 }
@@ -59,7 +59,7 @@ impl Drop for Node {
 
 impl Function {
     /// The application to these arguments.
-    pub fn call(&self, args: &[Term]) -> Result<Term> {
+    pub fn call(&self, args: &[Expression]) -> Result<Expression> {
         let fail = |cause: String| Err(Error::Sort(format!("`{}` {cause}", self.name())));
         if args.len() != self.parameters().len() {
             let plural = if self.parameters().len() == 1 { "" } else { "s" };
@@ -73,59 +73,59 @@ impl Function {
             };
             fitted.push(arg);
         }
-        Ok(Term::make(Kind::Function(self.clone()), self.result().clone(), fitted))
+        Ok(Expression::make(Kind::Function(self.clone()), self.result().clone(), fitted))
     }
 }
 
-impl Term {
+impl Expression {
     /// A term that is known to be well sorted.
-    pub(super) fn make(kind: Kind, sort: Sort, args: Vec<Term>) -> Term {
+    pub(super) fn make(kind: Kind, sort: Sort, args: Vec<Expression>) -> Expression {
         let hash = FxBuildHasher.hash_one((&kind, &sort, &args));
-        let has_quantifier = matches!(kind, Kind::Forall | Kind::Exists) || args.iter().any(Term::has_quantifier);
-        Term(Arc::new(Node { kind, sort, args, hash, has_quantifier }))
+        let has_quantifier = matches!(kind, Kind::Forall | Kind::Exists) || args.iter().any(Expression::has_quantifier);
+        Expression(Arc::new(Node { kind, sort, args, hash, has_quantifier }))
     }
 
     /// A number of sort `Real`.
-    pub fn real(value: &BigRational) -> Result<Term> {
+    pub fn real(value: &BigRational) -> Result<Expression> {
         let value = from_public(value).ok_or_else(|| Error::Value("a denominator cannot be 0".into()))?;
-        Ok(Term::make(Kind::Number(value), Sort::Real, Vec::new()))
+        Ok(Expression::make(Kind::Number(value), Sort::Real, Vec::new()))
     }
 
     /// A number of sort `Int`.
-    pub fn int(value: BigInt) -> Term {
+    pub fn int(value: BigInt) -> Expression {
         let value = from_public(&value.into()).expect("the denominator is 1");
-        Term::make(Kind::Number(value), Sort::Int, Vec::new())
+        Expression::make(Kind::Number(value), Sort::Int, Vec::new())
     }
 
     /// Applies an operator by any of its SMT-LIB names, such as `true`, `and`, `ite`, `<=`, `+`, `^`, `sin` or `pi`.
-    pub fn apply(operator: &str, args: &[Term]) -> Result<Term> {
+    pub fn apply(operator: &str, args: &[Expression]) -> Result<Expression> {
         let op = core_operator(operator).or_else(|| Builtin::named(operator).map(Op::Builtin));
-        Term::operate(op.ok_or_else(|| Error::Value(format!("there is no operator `{operator}`")))?, args)
+        Expression::operate(op.ok_or_else(|| Error::Value(format!("there is no operator `{operator}`")))?, args)
     }
 
-    fn operate(op: Op, args: &[Term]) -> Result<Term> {
+    fn operate(op: Op, args: &[Expression]) -> Result<Expression> {
         let sort = sort_of(op, args).map_err(|cause| Error::Sort(format!("`{}` {cause}", operator_name(op))))?;
         if op == Op::Builtin(Builtin::ToReal) {
             return Ok(args[0].to_real());
         }
         // A numeral among reals is a real, so that `x + 1` and `x + 1.0` are one term.
         let is_mixed = sort == Sort::Real || args.iter().any(|arg| *arg.sort() == Sort::Real);
-        let fitted = |arg: &Term| if is_mixed && arg.number().is_some() { arg.to_real() } else { arg.clone() };
-        Ok(Term::make(Kind::Operator(op), sort, args.iter().map(fitted).collect()))
+        let fitted = |arg: &Expression| if is_mixed && arg.number().is_some() { arg.to_real() } else { arg.clone() };
+        Ok(Expression::make(Kind::Operator(op), sort, args.iter().map(fitted).collect()))
     }
 
     /// That `body` holds for all values of `variables`. Outside the result they stay the variables that they were.
-    pub fn forall(variables: &[Term], body: &Term) -> Result<Term> {
-        Term::quantify(Kind::Forall, variables, body)
+    pub fn forall(variables: &[Expression], body: &Expression) -> Result<Expression> {
+        Expression::quantify(Kind::Forall, variables, body)
     }
 
     /// That `body` holds for some values of `variables`.
-    pub fn exists(variables: &[Term], body: &Term) -> Result<Term> {
-        Term::quantify(Kind::Exists, variables, body)
+    pub fn exists(variables: &[Expression], body: &Expression) -> Result<Expression> {
+        Expression::quantify(Kind::Exists, variables, body)
     }
 
     /// The bound variables are fresh copies, so that no later substitution is captured.
-    fn quantify(kind: Kind, variables: &[Term], body: &Term) -> Result<Term> {
+    fn quantify(kind: Kind, variables: &[Expression], body: &Expression) -> Result<Expression> {
         let mut pairs = Vec::new();
         for (variable, function) in variables.iter().zip(bindable(variables, body)?) {
             pairs.push((variable.clone(), Function::fresh(function.name(), &[], variable.sort().clone()).call(&[])?));
@@ -134,18 +134,18 @@ impl Term {
         if pairs.is_empty() {
             return Ok(body);
         }
-        Ok(Term::make(kind, Sort::Bool, pairs.into_iter().map(|pair| pair.1).chain([body]).collect()))
+        Ok(Expression::make(kind, Sort::Bool, pairs.into_iter().map(|pair| pair.1).chain([body]).collect()))
     }
 
     /// This term with each pair's first term replaced by its second, all at once.
-    pub fn substitute(&self, pairs: &[(Term, Term)]) -> Result<Term> {
+    pub fn substitute(&self, pairs: &[(Expression, Expression)]) -> Result<Expression> {
         let mut done = FxHashMap::default();
         for (old, new) in pairs {
             let misfit = || format!("a term of sort {} cannot replace one of {}", new.sort().name(), old.sort().name());
             done.insert(old.clone(), new.of_sort(old.sort()).ok_or_else(|| Error::Sort(misfit()))?);
         }
         for term in below(std::slice::from_ref(self), |term| !done.contains_key(term)) {
-            let args: Vec<Term> = term.arguments().iter().map(|arg| done[arg].clone()).collect();
+            let args: Vec<Expression> = term.arguments().iter().map(|arg| done[arg].clone()).collect();
             let is_same = args.iter().zip(term.arguments()).all(|(new, old)| new.address() == old.address());
             done.insert(term.clone(), if is_same { term.clone() } else { term.over(args)? });
         }
@@ -153,30 +153,30 @@ impl Term {
     }
 
     /// The same head over other arguments, which are as many.
-    fn over(&self, args: Vec<Term>) -> Result<Term> {
+    fn over(&self, args: Vec<Expression>) -> Result<Expression> {
         match self.kind() {
             Kind::Number(_) => Ok(self.clone()),
-            Kind::Operator(op) => Term::operate(*op, &args),
+            Kind::Operator(op) => Expression::operate(*op, &args),
             Kind::Function(function) => function.call(&args),
             Kind::Forall | Kind::Exists => {
                 bindable(&args[..args.len() - 1], &args[args.len() - 1])?;
-                Ok(Term::make(self.kind().clone(), Sort::Bool, args))
+                Ok(Expression::make(self.kind().clone(), Sort::Bool, args))
             }
         }
     }
 
-    fn of_sort(&self, wanted: &Sort) -> Option<Term> {
+    fn of_sort(&self, wanted: &Sort) -> Option<Expression> {
         match (self.sort(), wanted) {
             (Sort::Int, Sort::Real) => Some(self.to_real()),
             (sort, _) => (sort == wanted).then(|| self.clone()),
         }
     }
 
-    fn to_real(&self) -> Term {
+    fn to_real(&self) -> Expression {
         match self.kind() {
             _ if *self.sort() != Sort::Int => self.clone(),
-            Kind::Number(_) => Term::make(self.kind().clone(), Sort::Real, Vec::new()),
-            _ => Term::make(Kind::Operator(Op::Builtin(Builtin::ToReal)), Sort::Real, vec![self.clone()]),
+            Kind::Number(_) => Expression::make(self.kind().clone(), Sort::Real, Vec::new()),
+            _ => Expression::make(Kind::Operator(Op::Builtin(Builtin::ToReal)), Sort::Real, vec![self.clone()]),
         }
     }
 
@@ -185,7 +185,7 @@ impl Term {
         &self.0.sort
     }
 
-    /// What it applies to its [`arguments`](Term::arguments).
+    /// What it applies to its [`arguments`](Expression::arguments).
     pub fn head(&self) -> Head {
         match self.kind() {
             Kind::Number(value) => Head::Number(to_public(value)),
@@ -197,7 +197,7 @@ impl Term {
     }
 
     /// The terms directly under it.
-    pub fn arguments(&self) -> &[Term] {
+    pub fn arguments(&self) -> &[Expression] {
         &self.0.args
     }
 
@@ -224,7 +224,7 @@ impl Term {
     }
 
     /// The variables and the body of a quantifier.
-    pub(super) fn binding(&self) -> Option<(&[Term], &Term)> {
+    pub(super) fn binding(&self) -> Option<(&[Expression], &Expression)> {
         let (body, variables) = self.arguments().split_last()?;
         matches!(self.kind(), Kind::Forall | Kind::Exists).then_some((variables, body))
     }
@@ -235,8 +235,8 @@ impl Term {
     }
 }
 
-impl PartialEq for Term {
-    fn eq(&self, other: &Term) -> bool {
+impl PartialEq for Expression {
+    fn eq(&self, other: &Expression) -> bool {
         let mut compared = FxHashSet::default();
         let mut pending = Vec::new();
         let mut next = Some((self, other));
@@ -256,19 +256,19 @@ impl PartialEq for Term {
     }
 }
 
-impl Eq for Term {}
+impl Eq for Expression {}
 
-impl Hash for Term {
+impl Hash for Expression {
     fn hash<H: Hasher>(&self, state: &mut H) {
         state.write_u64(self.0.hash);
     }
 }
 
 /// The terms under `roots` that `enter` accepts, arguments first. Equal terms that were built apart both occur.
-pub(super) fn below(roots: &[Term], enter: impl Fn(&Term) -> bool) -> Vec<&Term> {
+pub(super) fn below(roots: &[Expression], enter: impl Fn(&Expression) -> bool) -> Vec<&Expression> {
     let mut order = Vec::new();
     let mut seen = FxHashSet::default();
-    let mut pending: Vec<(&Term, bool)> = roots.iter().rev().map(|root| (root, false)).collect();
+    let mut pending: Vec<(&Expression, bool)> = roots.iter().rev().map(|root| (root, false)).collect();
     while let Some((term, is_finished)) = pending.pop() {
         if is_finished {
             order.push(term);
@@ -280,12 +280,12 @@ pub(super) fn below(roots: &[Term], enter: impl Fn(&Term) -> bool) -> Vec<&Term>
     order
 }
 
-pub(super) fn free_functions(roots: &[Term]) -> Vec<Function> {
+pub(super) fn free_functions(roots: &[Expression]) -> Vec<Function> {
     let mut functions = Vec::new();
     let mut listed = FxHashSet::default();
     let terms = below(roots, |_| true);
     // A quantifier's variables are its own, unless a caller has taken one out of it.
-    let bound: FxHashSet<&Term> =
+    let bound: FxHashSet<&Expression> =
         terms.iter().filter_map(|term| term.binding()).flat_map(|binding| binding.0).collect();
     for function in terms.iter().filter(|term| !bound.contains(**term)).filter_map(|term| term.function()) {
         if listed.insert(function) {
@@ -296,11 +296,11 @@ pub(super) fn free_functions(roots: &[Term]) -> Vec<Function> {
 }
 
 /// The functions behind a quantifier's variables, if the quantifier can be built.
-fn bindable<'a>(variables: &'a [Term], body: &Term) -> Result<Vec<&'a Function>> {
+fn bindable<'a>(variables: &'a [Expression], body: &Expression) -> Result<Vec<&'a Function>> {
     if *body.sort() != Sort::Bool {
         return Err(Error::Sort(format!("a quantifier's body must be of sort Bool, not {}", body.sort().name())));
     }
-    let functions: Vec<&Function> = variables.iter().filter_map(Term::function).collect();
+    let functions: Vec<&Function> = variables.iter().filter_map(Expression::function).collect();
     let different: FxHashSet<&&Function> =
         functions.iter().filter(|function| function.parameters().is_empty()).collect();
     if different.len() < variables.len() {
@@ -310,7 +310,7 @@ fn bindable<'a>(variables: &'a [Term], body: &Term) -> Result<Vec<&'a Function>>
 }
 
 /// The sort of an application, by the solver's own rules: they are applied to stand-ins for the arguments.
-fn sort_of(op: Op, args: &[Term]) -> std::result::Result<Sort, String> {
+fn sort_of(op: Op, args: &[Expression]) -> std::result::Result<Sort, String> {
     let mut syntax = Syntax::default();
     syntax.shows_integers = true;
     let mut sorts =

@@ -1,18 +1,18 @@
 use num_rational::BigRational;
 
-use super::{Error, Function, Model, Script, Solver, Sort, Term, Value};
+use super::{Error, Expression, Function, Model, Script, Solver, Sort, Value};
 use crate::{Answer, Interrupter, RealValue};
 
-fn variable(name: &str, sort: Sort) -> Term {
+fn variable(name: &str, sort: Sort) -> Expression {
     Function::named(name, &[], sort).call(&[]).unwrap()
 }
 
-fn apply<const N: usize>(operator: &str, args: [&Term; N]) -> Term {
-    Term::apply(operator, &args.map(Term::clone)).unwrap()
+fn apply<const N: usize>(operator: &str, args: [&Expression; N]) -> Expression {
+    Expression::apply(operator, &args.map(Expression::clone)).unwrap()
 }
 
-fn int(value: i64) -> Term {
-    Term::int(value.into())
+fn int(value: i64) -> Expression {
+    Expression::int(value.into())
 }
 
 fn exactly(value: i64) -> Value {
@@ -27,7 +27,7 @@ fn check(solver: &mut Solver) -> Answer {
 fn everything_can_cross_threads() {
     fn is_shared<T: Send + Sync>() {}
     fn is_sent<T: Send>() {}
-    is_shared::<(Term, Model)>();
+    is_shared::<(Expression, Model)>();
     is_sent::<Solver>();
     let x = variable("x", Sort::Real);
     assert_eq!(std::thread::spawn(|| variable("x", Sort::Real)).join().unwrap(), x);
@@ -70,7 +70,7 @@ fn shared_parts_are_visited_and_printed_once() {
     assert!(doubled().to_string().len() < 10_000);
     let x = variable("x", Sort::Real);
     let mut solver = Solver::default();
-    solver.assert(&Term::exists(&[x], &apply(">", [&doubled(), &int(0)])).unwrap()).unwrap();
+    solver.assert(&Expression::exists(&[x], &apply(">", [&doubled(), &int(0)])).unwrap()).unwrap();
     let mut copy = Solver::default();
     copy.load(&solver.to_smtlib()).unwrap();
     assert_eq!(check(&mut copy), Answer::Sat);
@@ -79,7 +79,7 @@ fn shared_parts_are_visited_and_printed_once() {
 #[test]
 fn a_substitution_is_not_captured() {
     let (x, y) = (variable("x", Sort::Real), variable("y", Sort::Real));
-    let above = Term::exists(std::slice::from_ref(&x), &apply(">", [&x, &y])).unwrap();
+    let above = Expression::exists(std::slice::from_ref(&x), &apply(">", [&x, &y])).unwrap();
     let mut solver = Solver::default();
     solver.assert(&above.substitute(&[(y, x)]).unwrap()).unwrap();
     let mut copy = Solver::default();
@@ -94,7 +94,7 @@ fn names_that_would_be_misread_are_changed() {
     terms
         .extend(["x", "pi", "and", "a|b", "a\\b", "a_b", "let", "1", "t", "@x"].map(|name| variable(name, Sort::Real)));
     let mut solver = Solver::default();
-    solver.assert(&Term::apply("distinct", &terms).unwrap()).unwrap();
+    solver.assert(&Expression::apply("distinct", &terms).unwrap()).unwrap();
     let script = Script::read(&solver.to_smtlib(), &[]).unwrap();
     assert_eq!(script.assertions()[0].functions().len(), terms.len());
 }

@@ -5,15 +5,15 @@
 
 use std::collections::BTreeMap;
 
-use crate::term::{Kind, Term, TermMap, Terms};
+use crate::term::{Kind, TermId, TermMap, Terms};
 
 /// The equalities between terms of a declared sort that the formula `fact` implies in this way.
-pub fn common_equalities(terms: &mut Terms, fact: Term) -> Vec<Term> {
+pub fn common_equalities(terms: &mut Terms, fact: TermId) -> Vec<TermId> {
     if terms.kind(fact) != Kind::And || !fact.is_negated() {
         return Vec::new();
     }
     // For each term, its class in every branch so far.
-    let mut profiles = BTreeMap::<Term, Vec<Term>>::new();
+    let mut profiles = BTreeMap::<TermId, Vec<TermId>>::new();
     for (place, &branch) in terms.args(fact).iter().enumerate() {
         let classes = classes(terms, !branch);
         if place == 0 {
@@ -30,8 +30,8 @@ pub fn common_equalities(terms: &mut Terms, fact: Term) -> Vec<Term> {
 }
 
 /// A representative for each term that the equalities among the conjuncts of `branch` mention.
-fn classes(terms: &Terms, branch: Term) -> TermMap<Term> {
-    fn find(parents: &mut TermMap<Term>, mut term: Term) -> Term {
+fn classes(terms: &Terms, branch: TermId) -> TermMap<TermId> {
+    fn find(parents: &mut TermMap<TermId>, mut term: TermId) -> TermId {
         loop {
             let parent = *parents.entry(term).or_insert(term);
             if parent == term {
@@ -49,6 +49,6 @@ fn classes(terms: &Terms, branch: Term) -> TermMap<Term> {
             parents.insert(a, b);
         }
     }
-    let members: Vec<Term> = parents.keys().copied().collect();
+    let members: Vec<TermId> = parents.keys().copied().collect();
     members.into_iter().map(|term| (term, find(&mut parents, term))).collect()
 }

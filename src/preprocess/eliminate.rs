@@ -9,7 +9,7 @@ use super::system::{Constraint, Origin, System};
 use crate::control::Limits;
 use crate::function::{Cmp, Func};
 use crate::number::Rat;
-use crate::term::{Kind, Linear, Term, TermMap, TermSet};
+use crate::term::{Kind, Linear, TermId, TermMap, TermSet};
 
 /// With at most this many equations, every solution is substituted.
 const FEW_EQUATIONS: usize = 12;
@@ -17,7 +17,7 @@ const MAX_ROUNDS: usize = 16;
 /// A solution with longer numbers is not substituted.
 const MAX_INLINED_BITS: usize = 2000;
 
-type Atoms = Vec<(Term, Origin)>;
+type Atoms = Vec<(TermId, Origin)>;
 
 /// The tightest bounds on one term: the value, whether it is strict, and why.
 #[derive(Default)]
@@ -49,11 +49,11 @@ impl Range {
 }
 
 struct Solution {
-    variable: Term,
-    value: Term,
+    variable: TermId,
+    value: TermId,
     origin: Origin,
     /// What is left of the equation: that a root's argument is not negative.
-    rest: Term,
+    rest: TermId,
 }
 
 impl System {
@@ -89,7 +89,7 @@ impl System {
                 rounds = usize::MAX;
             }
             let mut values = TermMap::default();
-            atoms.retain(|atom| atom.0 == Term::FALSE);
+            atoms.retain(|atom| atom.0 == TermId::FALSE);
             for (term, Solution { variable, value, origin, rest }) in found {
                 ranges.remove(&term);
                 values.insert(variable, value);
@@ -107,8 +107,8 @@ impl System {
             if inline { self.inline(&values, &mut atoms, limits) } else { self.definitions.extend(values) }
         };
         self.constraints.clear();
-        if let Some((_, origin)) = atoms.into_iter().find(|atom| atom.0 == Term::FALSE) {
-            self.constraints.push(Constraint { term: Term::ONE, cmp: Cmp::Le, origin });
+        if let Some((_, origin)) = atoms.into_iter().find(|atom| atom.0 == TermId::FALSE) {
+            self.constraints.push(Constraint { term: TermId::ONE, cmp: Cmp::Le, origin });
         }
         for (term, range) in ranges {
             if let Some((value, origin)) = range.pinned() {
@@ -125,7 +125,7 @@ impl System {
     }
 
     /// Adds `term cmp value`, scaled so that its largest coefficient is 1.
-    fn constrain(&mut self, term: Term, cmp: Cmp, value: &Rat, origin: Origin) {
+    fn constrain(&mut self, term: TermId, cmp: Cmp, value: &Rat, origin: Origin) {
         let scale = self.terms.numbers(term).iter().map(Rat::abs).max().map_or(Rat::ONE, |largest| largest.recip());
         let mut sum = Linear::constant(-(value * &scale));
         sum.add(&self.terms, &scale, term);
@@ -133,7 +133,7 @@ impl System {
     }
 
     /// Substitutes `values` everywhere, and keeps them as definitions.
-    pub(super) fn inline(&mut self, values: &TermMap<Term>, atoms: &mut Atoms, limits: &Limits) {
+    pub(super) fn inline(&mut self, values: &TermMap<TermId>, atoms: &mut Atoms, limits: &Limits) {
         let mut done = TermMap::default();
         self.definitions.extend(values);
         for term in atoms.iter_mut().map(|atom| &mut atom.0).chain(self.definitions.values_mut()) {
@@ -142,8 +142,8 @@ impl System {
         limits.spend(50 * done.len());
     }
 
-    fn ranges(&self, atoms: &Atoms) -> BTreeMap<Term, Range> {
-        let mut ranges = BTreeMap::<Term, Range>::new();
+    fn ranges(&self, atoms: &Atoms) -> BTreeMap<TermId, Range> {
+        let mut ranges = BTreeMap::<TermId, Range>::new();
         for (atom, origin) in atoms {
             let Some((term, cmp, value)) = self.terms.comparison(*atom) else { continue };
             let (range, strict) = (ranges.entry(term).or_default(), cmp.is_strict());
@@ -165,11 +165,11 @@ impl System {
     /// definition uses. So the solutions have no cycle.
     fn solve(
         &mut self,
-        ranges: &BTreeMap<Term, Range>,
+        ranges: &BTreeMap<TermId, Range>,
         roots_first: bool,
         wanted: impl Fn(&Linear) -> bool,
         only_linear: bool,
-    ) -> Vec<(Term, Solution)> {
+    ) -> Vec<(TermId, Solution)> {
         let mut equations: Vec<_> = ranges.iter().filter_map(|(&term, range)| Some((range.pinned()?, term))).collect();
         equations.sort_by_key(|((_, origin), term)| (self.terms.kind(*term) == Kind::Sum, origin.first().copied()));
         let (mut used, mut found) = (TermSet::default(), Vec::new());
@@ -181,7 +181,7 @@ impl System {
                 continue;
             }
             // How often each variable occurs: as an item, as the base of one, or deeper.
-            let bases: Vec<(Term, u32)> = sum.items.iter().map(|item| self.terms.as_power(item.0)).collect();
+            let bases: Vec<(TermId, u32)> = sum.items.iter().map(|item| self.terms.as_power(item.0)).collect();
             let deeper = bases
                 .iter()
                 .map(|base| base.0)
@@ -224,7 +224,7 @@ impl System {
         sum: &Linear,
         place: usize,
         origin: &Origin,
-        ranges: &BTreeMap<Term, Range>,
+        ranges: &BTreeMap<TermId, Range>,
     ) -> Option<Solution> {
         let mut others = sum.clone();
         let (item, coefficient) = others.items.remove(place);
@@ -244,7 +244,7 @@ impl System {
             let inverse = self.terms.apply(Func::Recip, factor);
             let quotient = self.terms.product(&[others, inverse]);
             let value = self.terms.scale(-coefficient.recip(), quotient);
-            Some(Solution { variable, value, origin: origin.iter().chain(why).copied().collect(), rest: Term::TRUE })
+            Some(Solution { variable, value, origin: origin.iter().chain(why).copied().collect(), rest: TermId::TRUE })
         })
     }
 
@@ -254,7 +254,7 @@ impl System {
         sum: &Linear,
         place: usize,
         origin: &Origin,
-        ranges: &BTreeMap<Term, Range>,
+        ranges: &BTreeMap<TermId, Range>,
     ) -> Option<Solution> {
         let mut others = sum.clone();
         let (item, factor) = others.items.remove(place);
@@ -264,7 +264,7 @@ impl System {
             return None;
         }
         if degree == 1 {
-            return Some(Solution { variable, value, origin: origin.clone(), rest: Term::TRUE });
+            return Some(Solution { variable, value, origin: origin.clone(), rest: TermId::TRUE });
         }
         let (scale, term, constant) = self.terms.split(Linear::of(&self.terms, value));
         let by_value = || ranges.get(&term).filter(|_| degree % 2 == 1)?.sign_of(&scale, &constant);
@@ -273,7 +273,7 @@ impl System {
         let sign = if positive { Rat::ONE } else { Rat::MINUS_ONE };
         let radicand = self.terms.scale(sign.pow(degree), value);
         let (root, rest) =
-            (self.terms.apply(Func::Root(degree), radicand), self.terms.compare(radicand, Cmp::Ge, Term::ZERO));
+            (self.terms.apply(Func::Root(degree), radicand), self.terms.compare(radicand, Cmp::Ge, TermId::ZERO));
         Some(Solution {
             variable,
             value: self.terms.scale(sign, root),

@@ -3,7 +3,7 @@
 use crate::control::Limits;
 use crate::function::Func;
 use crate::number::{Rat, by_squaring};
-use crate::term::{Kind, Poly, Term, TermMap, Terms};
+use crate::term::{Kind, Poly, TermId, TermMap, Terms};
 
 const MAX_DEGREE: u64 = 1 << 10;
 /// The most products of monomials in one multiplication.
@@ -37,8 +37,8 @@ impl Expander<'_> {
     pub fn expand(
         self,
         terms: &Terms,
-        root: Term,
-        branch: impl Fn(Term) -> Option<Term>,
+        root: TermId,
+        branch: impl Fn(TermId) -> Option<TermId>,
         done: &mut TermMap<Poly>,
     ) -> Option<Poly> {
         let mut pending = vec![root];
@@ -90,7 +90,7 @@ impl Expander<'_> {
     }
 
     /// `poly`, with `value` in place of `x`.
-    pub fn substitute(self, poly: &Poly, x: Term, value: &Poly) -> Option<Poly> {
+    pub fn substitute(self, poly: &Poly, x: TermId, value: &Poly) -> Option<Poly> {
         let mut by_power = std::collections::BTreeMap::<u32, Vec<_>>::new();
         for (monomial, factor) in &poly.0 {
             let mut rest = monomial.clone();

@@ -2,7 +2,7 @@
 
 use crate::control::Limits;
 use crate::number::Rat;
-use crate::term::{Kind, Linear, Sort, Term, TermMap, TermSet, Terms};
+use crate::term::{Kind, Linear, Sort, TermId, TermMap, TermSet, Terms};
 
 /// A real variable is replaced by a sum of at most this many terms, so that rows stay sparse. One that occurs in just
 /// one other place adds nothing to the formula, so a long chain of those is halved in each round.
@@ -13,14 +13,14 @@ const MAX_ROUNDS: usize = 24;
 
 #[derive(Clone, Default)]
 pub struct Substitution {
-    pub definitions: TermMap<Term>,
+    pub definitions: TermMap<TermId>,
     /// The same, in the order found, for each round that found any.
-    pub rounds: Vec<Vec<(Term, Term)>>,
-    done: TermMap<Term>,
+    pub rounds: Vec<Vec<(TermId, TermId)>>,
+    done: TermMap<TermId>,
 }
 
 impl Substitution {
-    pub fn apply(&mut self, terms: &mut Terms, term: Term) -> Term {
+    pub fn apply(&mut self, terms: &mut Terms, term: TermId) -> TermId {
         if self.definitions.is_empty() { term } else { terms.substitute(term, &self.definitions, &mut self.done) }
     }
 
@@ -29,10 +29,10 @@ impl Substitution {
     pub fn extend(
         &mut self,
         terms: &mut Terms,
-        mut facts: Vec<Term>,
-        is_free: impl Fn(Term) -> bool,
+        mut facts: Vec<TermId>,
+        is_free: impl Fn(TermId) -> bool,
         limits: &Limits,
-    ) -> Vec<Term> {
+    ) -> Vec<TermId> {
         for round in 0..=MAX_ROUNDS {
             facts = facts
                 .into_iter()
@@ -40,7 +40,7 @@ impl Substitution {
                     let fact = self.apply(terms, fact);
                     terms.conjuncts(fact)
                 })
-                .filter(|&fact| fact != Term::TRUE)
+                .filter(|&fact| fact != TermId::TRUE)
                 .collect();
             if round == MAX_ROUNDS || limits.is_over() {
                 break;
@@ -81,7 +81,7 @@ struct Finder {
 }
 
 impl Finder {
-    fn mark(&mut self, terms: &Terms, roots: impl IntoIterator<Item = Term>) {
+    fn mark(&mut self, terms: &Terms, roots: impl IntoIterator<Item = TermId>) {
         let mut pending = Vec::from_iter(roots);
         while let Some(term) = pending.pop() {
             if self.used.insert(term.positive()) {
@@ -90,10 +90,15 @@ impl Finder {
         }
     }
 
-    fn definition(&mut self, terms: &mut Terms, fact: Term, allowed: impl Fn(Term) -> bool) -> Option<(Term, Term)> {
-        let is_variable = |terms: &Terms, term: Term| matches!(terms.kind(term), Kind::Var(_)) && allowed(term);
+    fn definition(
+        &mut self,
+        terms: &mut Terms,
+        fact: TermId,
+        allowed: impl Fn(TermId) -> bool,
+    ) -> Option<(TermId, TermId)> {
+        let is_variable = |terms: &Terms, term: TermId| matches!(terms.kind(term), Kind::Var(_)) && allowed(term);
         match terms.kind(fact) {
-            Kind::Var(_) if allowed(fact.positive()) => Some((fact.positive(), Term::truth(!fact.is_negated()))),
+            Kind::Var(_) if allowed(fact.positive()) => Some((fact.positive(), TermId::truth(!fact.is_negated()))),
             Kind::Iff | Kind::Same if terms.kind(fact) == Kind::Iff || !fact.is_negated() => {
                 let (a, b) = (terms.args(fact)[0], terms.args(fact)[1]);
                 let (variable, value) =
@@ -108,7 +113,7 @@ impl Finder {
             Kind::Equals if !fact.is_negated() => {
                 let mut sum = Linear::of(terms, terms.arg(fact));
                 sum.constant = -&terms.numbers(fact)[0];
-                let size = |term: &Term| self.sizes.get(term).copied().unwrap_or((1, 0));
+                let size = |term: &TermId| self.sizes.get(term).copied().unwrap_or((1, 0));
                 let count = sum.items.iter().map(|item| size(&item.0).0).sum::<usize>() - 1;
                 let bits = sum.items.iter().map(|item| size(&item.0).1 + item.1.bits() - 1).max()?;
                 let is_alias = count <= 1 && sum.items.iter().all(|item| matches!(terms.kind(item.0), Kind::Var(_)));

@@ -10,16 +10,16 @@ use rustc_hash::FxHashMap;
 
 use crate::control::Limits;
 use crate::number::Rat;
-use crate::term::{Kind, Term, TermMap, Terms};
+use crate::term::{Kind, TermId, TermMap, Terms};
 
 const MAX_CONSTANTS: usize = 64;
 /// How many sets of constants are tested.
 const MAX_SETS: usize = 4;
 
 /// Clauses that may be added to `formulas`, which must be all that the query asserts and assumes.
-pub fn break_symmetries(terms: &mut Terms, formulas: &[Term], limits: &Limits) -> Vec<Term> {
-    let mut facts: Vec<Term> = formulas.iter().flat_map(|&formula| terms.conjuncts(formula)).collect();
-    let mut ranges = BTreeMap::<Vec<Term>, Vec<Term>>::new();
+pub fn break_symmetries(terms: &mut Terms, formulas: &[TermId], limits: &Limits) -> Vec<TermId> {
+    let mut facts: Vec<TermId> = formulas.iter().flat_map(|&formula| terms.conjuncts(formula)).collect();
+    let mut ranges = BTreeMap::<Vec<TermId>, Vec<TermId>>::new();
     for (term, constants) in facts.iter().filter_map(|&fact| membership(terms, fact)) {
         ranges.entry(constants).or_default().push(term);
     }
@@ -38,7 +38,7 @@ pub fn break_symmetries(terms: &mut Terms, formulas: &[Term], limits: &Limits) -
 }
 
 /// Reads `fact` as "this term equals one of these constants".
-fn membership(terms: &Terms, fact: Term) -> Option<(Term, Vec<Term>)> {
+fn membership(terms: &Terms, fact: TermId) -> Option<(TermId, Vec<TermId>)> {
     if terms.kind(fact) != Kind::And || !fact.is_negated() || terms.args(fact).len() > MAX_CONSTANTS {
         return None;
     }
@@ -47,7 +47,7 @@ fn membership(terms: &Terms, fact: Term) -> Option<(Term, Vec<Term>)> {
         return None;
     }
     let term = *terms.args(atoms[0]).iter().find(|side| atoms.iter().all(|&atom| terms.args(atom).contains(side)))?;
-    let mut constants: Vec<Term> =
+    let mut constants: Vec<TermId> =
         atoms.iter().flat_map(|&atom| terms.args(atom)).copied().filter(|&c| c != term).collect();
     constants.sort_unstable();
     constants.dedup();
@@ -55,7 +55,7 @@ fn membership(terms: &Terms, fact: Term) -> Option<(Term, Vec<Term>)> {
 }
 
 /// Tests a swap and a rotation, which together generate every permutation.
-fn is_invariant(terms: &Terms, facts: &[Term], order: &[Term], constants: &[Term]) -> bool {
+fn is_invariant(terms: &Terms, facts: &[TermId], order: &[TermId], constants: &[TermId]) -> bool {
     let mut shapes = Shapes { ids: FxHashMap::default(), conjuncts: Vec::new(), of: vec![0; terms.count()] };
     let original = shapes.of_all(terms, facts, order, &TermMap::default());
     [2, constants.len()].into_iter().all(|length| {
@@ -74,7 +74,7 @@ struct Shapes {
 }
 
 impl Shapes {
-    fn of_all(&mut self, terms: &Terms, facts: &[Term], order: &[Term], renaming: &TermMap<Term>) -> Vec<u32> {
+    fn of_all(&mut self, terms: &Terms, facts: &[TermId], order: &[TermId], renaming: &TermMap<TermId>) -> Vec<u32> {
         for &term in order {
             let kind = terms.kind(*renaming.get(&term).unwrap_or(&term));
             let mut args = self.operands(terms.args(term), kind == Kind::And);
@@ -90,7 +90,7 @@ impl Shapes {
         self.operands(facts, true)
     }
 
-    fn operands(&self, args: &[Term], as_set: bool) -> Vec<u32> {
+    fn operands(&self, args: &[TermId], as_set: bool) -> Vec<u32> {
         let mut ids = Vec::with_capacity(args.len());
         for arg in args {
             let id = self.of[arg.index()];
@@ -108,7 +108,7 @@ impl Shapes {
 }
 
 /// Takes the terms in turn, each time one that mentions the fewest constants not yet singled out.
-fn restrict(terms: &mut Terms, order: &[Term], constants: &[Term], mut members: Vec<Term>) -> Vec<Term> {
+fn restrict(terms: &mut Terms, order: &[TermId], constants: &[TermId], mut members: Vec<TermId>) -> Vec<TermId> {
     let (mut mentions, mut uses) = (vec![0u64; terms.count()], vec![0usize; terms.count()]);
     for &term in order {
         let own = constants.binary_search(&term).map_or(0, |place| 1 << place);
@@ -116,7 +116,7 @@ fn restrict(terms: &mut Terms, order: &[Term], constants: &[Term], mut members: 
         terms.args(term).iter().for_each(|arg| uses[arg.index()] += 1);
     }
     let (mut taken, mut clauses) = (0u64, Vec::new());
-    let cost = |term: Term, taken: u64| {
+    let cost = |term: TermId, taken: u64| {
         ((mentions[term.index()] & !taken).count_ones(), std::cmp::Reverse(uses[term.index()]))
     };
     while let Some(place) = (0..members.len()).min_by_key(|&place| cost(members[place], taken)) {
@@ -127,7 +127,7 @@ fn restrict(terms: &mut Terms, order: &[Term], constants: &[Term], mut members: 
         }
         taken |= 1 << taken.trailing_ones();
         let allowed = constants.iter().enumerate().filter(|(place, _)| taken >> place & 1 == 1);
-        let options: Vec<Term> = allowed.map(|(_, &constant)| terms.equal(term, constant)).collect();
+        let options: Vec<TermId> = allowed.map(|(_, &constant)| terms.equal(term, constant)).collect();
         clauses.push(terms.or(options));
     }
     clauses

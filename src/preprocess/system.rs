@@ -9,7 +9,7 @@ use smallvec::{SmallVec, smallvec};
 use crate::control::Limits;
 use crate::function::Cmp;
 use crate::number::{Interval, Rat};
-use crate::term::{Kind, Linear, Sort, Tape, Term, TermMap, TermSet, Terms};
+use crate::term::{Kind, Linear, Sort, Tape, TermId, TermMap, TermSet, Terms};
 
 /// Places in the list of literals that a system was made from.
 pub type Origin = SmallVec<[u32; 2]>;
@@ -17,7 +17,7 @@ pub type Origin = SmallVec<[u32; 2]>;
 /// `term cmp 0`.
 #[derive(Clone, Debug)]
 pub struct Constraint {
-    pub term: Term,
+    pub term: TermId,
     pub cmp: Cmp,
     pub origin: Origin,
 }
@@ -27,28 +27,28 @@ pub struct System {
     pub terms: Terms,
     pub constraints: Vec<Constraint>,
     /// Variables that are functions of others. There is no cycle.
-    pub definitions: TermMap<Term>,
+    pub definitions: TermMap<TermId>,
     /// The variables without a definition on which a constraint depends, in rising order.
-    pub unknowns: Vec<Term>,
+    pub unknowns: Vec<TermId>,
     /// Each variable or application of the formula, and its variable here.
-    pub leaves: Vec<(Term, Term)>,
+    pub leaves: Vec<(TermId, TermId)>,
     /// Each literal, in this store and with nothing substituted.
-    pub literals: Vec<Term>,
+    pub literals: Vec<TermId>,
     /// The conditions in the formula of the branches taken, each in the polarity that held.
-    conditions: Vec<Term>,
+    conditions: Vec<TermId>,
     pub(super) defined_by: TermMap<Origin>,
 }
 
 impl System {
     /// The conjunction of `literals`, which are comparisons in `source`. `holds` tells the value of a condition.
-    pub fn new(source: &Terms, literals: &[Term], holds: impl Fn(Term) -> bool, limits: &Limits) -> System {
-        let (mut system, mut copies, mut args) = (System::default(), TermMap::<Term>::default(), Vec::new());
-        let operands = |term: Term| match (source.kind(term), source.args(term)) {
+    pub fn new(source: &Terms, literals: &[TermId], holds: impl Fn(TermId) -> bool, limits: &Limits) -> System {
+        let (mut system, mut copies, mut args) = (System::default(), TermMap::<TermId>::default(), Vec::new());
+        let operands = |term: TermId| match (source.kind(term), source.args(term)) {
             (Kind::Ite, all) => &all[if holds(all[0]) { 1..2 } else { 2..3 }],
             (Kind::Call(_), _) => &[],
             (_, all) => all,
         };
-        let mut pending: Vec<Term> = literals.iter().map(|literal| literal.positive()).collect();
+        let mut pending: Vec<TermId> = literals.iter().map(|literal| literal.positive()).collect();
         let mut order = Vec::new();
         while let Some(term) = pending.pop() {
             if copies.insert(term, term).is_none() {
@@ -84,18 +84,18 @@ impl System {
     }
 
     /// Whether these conditions select the same branches. The literals alone do not tell, as a condition may be Boolean.
-    pub fn has_branches(&self, holds: impl Fn(Term) -> bool) -> bool {
+    pub fn has_branches(&self, holds: impl Fn(TermId) -> bool) -> bool {
         self.conditions.iter().all(|condition| holds(condition.positive()) != condition.is_negated())
     }
 
     /// The system in which some unknowns have ground values and the constraints at `tight` are equations.
-    pub fn specialized(&self, values: &[(Term, Term)], tight: &[usize], limits: &Limits) -> System {
+    pub fn specialized(&self, values: &[(TermId, TermId)], tight: &[usize], limits: &Limits) -> System {
         let mut system = self.clone();
         limits.spend(4 * self.terms.count());
         let mut atoms = Vec::new();
         for (place, Constraint { term, cmp, origin }) in self.constraints.iter().enumerate() {
             let cmp = if tight.contains(&place) { Cmp::Eq } else { *cmp };
-            atoms.push((system.terms.compare(*term, cmp, Term::ZERO), origin.clone()));
+            atoms.push((system.terms.compare(*term, cmp, TermId::ZERO), origin.clone()));
         }
         system.inline(&values.iter().copied().collect(), &mut atoms, limits);
         system.eliminate(atoms, limits);
@@ -103,7 +103,7 @@ impl System {
     }
 
     /// The constraints that depend on no unknown but this one.
-    pub fn restricted_to(&self, unknown: Term) -> System {
+    pub fn restricted_to(&self, unknown: TermId) -> System {
         let mut part = self.clone();
         part.constraints.retain(|c| self.unknowns_of([c.term]).iter().all(|&other| other == unknown));
         part.unknowns = vec![unknown];
@@ -111,7 +111,7 @@ impl System {
     }
 
     /// The variables under `roots`, through the definitions, that have none themselves.
-    pub fn unknowns_of(&self, roots: impl IntoIterator<Item = Term>) -> Vec<Term> {
+    pub fn unknowns_of(&self, roots: impl IntoIterator<Item = TermId>) -> Vec<TermId> {
         let (mut seen, mut pending, mut found) = (TermSet::default(), Vec::from_iter(roots), Vec::new());
         while let Some(term) = pending.pop() {
             if self.terms.is_ground(term) || !seen.insert(term) {
@@ -161,7 +161,7 @@ impl System {
 
     /// A tape from the unknowns to the constraints' terms.
     pub fn tape(&mut self, limits: &Limits) -> Tape {
-        let roots: Vec<Term> = self.constraints.iter().map(|constraint| constraint.term).collect();
+        let roots: Vec<TermId> = self.constraints.iter().map(|constraint| constraint.term).collect();
         Tape::new(&mut self.terms, &self.definitions, &self.unknowns, &roots, limits)
     }
 }

@@ -4,10 +4,10 @@ use super::hypotheses::Hypotheses;
 use super::sheet::{Sheet, Word, words};
 use crate::function::{Cmp, Func};
 use crate::number::Rat;
-use crate::term::{Kind, Linear, Sort, Term, TermMap, TermSet, Terms};
+use crate::term::{Kind, Linear, Sort, TermId, TermMap, TermSet, Terms};
 
 /// The terms that an atom compares.
-fn compared(terms: &Terms, atom: Term) -> Vec<Term> {
+fn compared(terms: &Terms, atom: TermId) -> Vec<TermId> {
     match terms.kind(atom) {
         Kind::Same => terms.args(atom).to_vec(),
         _ if terms.is_comparison(atom) => Linear::of(terms, terms.arg(atom)).items.iter().map(|item| item.0).collect(),
@@ -16,7 +16,7 @@ fn compared(terms: &Terms, atom: Term) -> Vec<Term> {
 }
 
 /// Whether a hypothesis says that the two differ.
-fn denies(terms: &mut Terms, hypotheses: &Hypotheses, a: Term, b: Term) -> bool {
+fn denies(terms: &mut Terms, hypotheses: &Hypotheses, a: TermId, b: TermId) -> bool {
     match terms.sort(a) {
         Sort::REAL => [Cmp::Le, Cmp::Ge].into_iter().any(|cmp| hypotheses.has(!terms.compare(a, cmp, b))),
         _ => hypotheses.has(!terms.equal(a, b)),
@@ -38,7 +38,7 @@ pub fn branch(terms: &mut Terms, hypotheses: &Hypotheses) -> Option<Vec<Word>> {
 }
 
 /// The two applications of one function that a lemma's last literals relate.
-fn applications(terms: &Terms, hypotheses: &Hypotheses) -> Option<(Term, Term)> {
+fn applications(terms: &Terms, hypotheses: &Hypotheses) -> Option<(TermId, TermId)> {
     let (a, b) = match (&compared(terms, *hypotheses.all.last()?)[..], &hypotheses.all[..]) {
         (&[a, b], _) => (a, b),
         (&[], &[.., a, b]) => (a.positive(), b.positive()),
@@ -50,8 +50,8 @@ fn applications(terms: &Terms, hypotheses: &Hypotheses) -> Option<(Term, Term)> 
 /// The checker's rule `function`.
 pub fn function(terms: &mut Terms, hypotheses: &Hypotheses) -> Option<Vec<Word>> {
     let (a, b) = applications(terms, hypotheses)?;
-    let pairs: Vec<(Term, Term)> = terms.args(a).iter().copied().zip(terms.args(b).iter().copied()).collect();
-    let is_affirmed = |&(x, y): &(Term, Term)| match terms.sort(x) {
+    let pairs: Vec<(TermId, TermId)> = terms.args(a).iter().copied().zip(terms.args(b).iter().copied()).collect();
+    let is_affirmed = |&(x, y): &(TermId, TermId)| match terms.sort(x) {
         _ if x == y => true,
         Sort::BOOL => hypotheses.truth(x).is_some() && hypotheses.truth(x) == hypotheses.truth(y),
         Sort::REAL => [Cmp::Le, Cmp::Ge].into_iter().all(|cmp| holds(terms, hypotheses, x, cmp, y)),
@@ -61,7 +61,7 @@ pub fn function(terms: &mut Terms, hypotheses: &Hypotheses) -> Option<Vec<Word>>
 }
 
 /// Whether a comparison is among the hypotheses, in one of the forms that it may have over whole numbers.
-fn holds(terms: &mut Terms, hypotheses: &Hypotheses, x: Term, cmp: Cmp, y: Term) -> bool {
+fn holds(terms: &mut Terms, hypotheses: &Hypotheses, x: TermId, cmp: Cmp, y: TermId) -> bool {
     let opposite = match cmp {
         Cmp::Le => Cmp::Gt,
         Cmp::Lt => Cmp::Ge,
@@ -83,7 +83,7 @@ pub fn monotone(terms: &mut Terms, hypotheses: &Hypotheses) -> Option<Vec<Word>>
             Func::Power(_) | Func::Cosh | Func::Recip => (Cmp::Ge.flipped_if(piece < 0), 0),
             _ => return true,
         };
-        let (end, strict) = (terms.scale(Rat::new(halves, 2), Term::PI), Cmp::Gt.flipped_if(cmp == Cmp::Le));
+        let (end, strict) = (terms.scale(Rat::new(halves, 2), TermId::PI), Cmp::Gt.flipped_if(cmp == Cmp::Le));
         [terms.arg(a), terms.arg(b)]
             .into_iter()
             .all(|x| [cmp, strict].into_iter().any(|cmp| holds(terms, hypotheses, x, cmp, end)))
@@ -93,28 +93,28 @@ pub fn monotone(terms: &mut Terms, hypotheses: &Hypotheses) -> Option<Vec<Word>>
 }
 
 /// Reads equations as: this term is one of these constants.
-fn membership(terms: &Terms, atoms: &[Term]) -> Vec<(Term, Vec<Term>)> {
+fn membership(terms: &Terms, atoms: &[TermId]) -> Vec<(TermId, Vec<TermId>)> {
     if !atoms.iter().all(|&atom| terms.kind(atom) == Kind::Same && !atom.is_negated()) {
         return Vec::new();
     }
-    let others = |&term: &Term| {
+    let others = |&term: &TermId| {
         let other =
-            |&atom: &Term| terms.args(atom).iter().position(|&side| side == term).map(|at| terms.args(atom)[1 - at]);
-        Some((term, atoms.iter().map(other).collect::<Option<Vec<Term>>>()?))
+            |&atom: &TermId| terms.args(atom).iter().position(|&side| side == term).map(|at| terms.args(atom)[1 - at]);
+        Some((term, atoms.iter().map(other).collect::<Option<Vec<TermId>>>()?))
     };
     atoms.first().map_or(Vec::new(), |&atom| terms.args(atom).iter().filter_map(others).collect())
 }
 
 /// The disjuncts of a clause, through any nesting.
-fn disjuncts(terms: &Terms, clause: &[Term]) -> Vec<Term> {
-    let mut all: Vec<Term> = clause.iter().flat_map(|&literal| terms.conjuncts(!literal)).map(|part| !part).collect();
+fn disjuncts(terms: &Terms, clause: &[TermId]) -> Vec<TermId> {
+    let mut all: Vec<TermId> = clause.iter().flat_map(|&literal| terms.conjuncts(!literal)).map(|part| !part).collect();
     all.sort_unstable();
     all.dedup();
     all
 }
 
 /// The checker's rule `symmetry`. `taken` holds the terms that earlier such clauses mention.
-pub fn symmetry(terms: &Terms, clause: &[Term], facts: &[Term], taken: &mut TermSet) -> Option<Vec<Word>> {
+pub fn symmetry(terms: &Terms, clause: &[TermId], facts: &[TermId], taken: &mut TermSet) -> Option<Vec<Word>> {
     let atoms = disjuncts(terms, clause);
     for wider in facts.iter().filter(|fact| fact.is_negated()).map(|&fact| disjuncts(terms, &[fact])) {
         let is_wider = wider.len() > atoms.len() && atoms.iter().all(|atom| wider.contains(atom));
@@ -123,7 +123,7 @@ pub fn symmetry(terms: &Terms, clause: &[Term], facts: &[Term], taken: &mut Term
         let (mut line, mut first) = (Vec::new(), None);
         for (atom, constant) in wider.iter().zip(constants) {
             if !atoms.contains(atom) {
-                line.push(Word::Term(constant));
+                line.push(Word::TermId(constant));
             } else if !taken.contains(&constant) && !mentioned.contains(&constant) {
                 first = first.max(Some(constant));
             }
@@ -135,10 +135,10 @@ pub fn symmetry(terms: &Terms, clause: &[Term], facts: &[Term], taken: &mut Term
 }
 
 /// Whether the equations among `atoms` link the two sides of `goal`.
-fn links(terms: &Terms, atoms: &[Term], goal: Term) -> bool {
-    let mut parents = TermMap::<Term>::default();
+fn links(terms: &Terms, atoms: &[TermId], goal: TermId) -> bool {
+    let mut parents = TermMap::<TermId>::default();
     let find =
-        |parents: &TermMap<Term>, term: Term| std::iter::successors(Some(term), |t| parents.get(t).copied()).last();
+        |parents: &TermMap<TermId>, term: TermId| std::iter::successors(Some(term), |t| parents.get(t).copied()).last();
     for &atom in atoms {
         if let [Some(a), Some(b)] = [0, 1].map(|side| find(&parents, terms.args(atom)[side]))
             && a != b
@@ -150,14 +150,14 @@ fn links(terms: &Terms, atoms: &[Term], goal: Term) -> bool {
 }
 
 /// Derives an equation from a fact each of whose branches implies it. Gives the number of its clause.
-pub fn common_equality(sheet: &mut Sheet<'_>, goal: Term, facts: &[Term]) -> Option<usize> {
+pub fn common_equality(sheet: &mut Sheet<'_>, goal: TermId, facts: &[TermId]) -> Option<usize> {
     let terms = &sheet.terms;
-    let equations = |branch: Term| {
+    let equations = |branch: TermId| {
         let mut parts = terms.conjuncts(branch);
         parts.retain(|&atom| terms.kind(atom) == Kind::Same && !atom.is_negated());
         parts
     };
-    let branches = |fact: Term| terms.args(fact).iter().map(|&arg| (!arg, equations(!arg))).collect::<Vec<_>>();
+    let branches = |fact: TermId| terms.args(fact).iter().map(|&arg| (!arg, equations(!arg))).collect::<Vec<_>>();
     let disjunctions = facts.iter().filter(|&&fact| terms.kind(fact) == Kind::And && fact.is_negated());
     let branches = disjunctions.map(|&fact| branches(fact)).find(|all| all.iter().all(|b| links(terms, &b.1, goal)))?;
     let mut last = words!["resolve"];
@@ -170,11 +170,11 @@ pub fn common_equality(sheet: &mut Sheet<'_>, goal: Term, facts: &[Term]) -> Opt
                 pending.push(part);
             }
         }
-        let chain: Vec<Term> = equations.iter().map(|&equation| !equation).chain([goal]).collect();
+        let chain: Vec<TermId> = equations.iter().map(|&equation| !equation).chain([goal]).collect();
         steps.push(sheet.clause(&chain, words!["congruence"]).into());
         last.push(sheet.clause(&[!*branch, goal], steps).into());
     }
-    let disjunction: Vec<Term> = branches.iter().map(|branch| branch.0).collect();
+    let disjunction: Vec<TermId> = branches.iter().map(|branch| branch.0).collect();
     last.push(sheet.clause(&disjunction, words!["assume"]).into());
     Some(sheet.clause(&[goal], last))
 }

@@ -2,25 +2,25 @@
 
 use crate::function::Cmp;
 use crate::number::Rat;
-use crate::term::{Kind, Linear, Term, TermSet, Terms};
+use crate::term::{Kind, Linear, TermId, TermSet, Terms};
 
 pub struct Hypotheses {
     /// In the order of the clause.
-    pub all: Vec<Term>,
+    pub all: Vec<TermId>,
     set: TermSet,
 }
 
 /// A hypothesis that reads `side cmp number`, or with no `cmp` that the two differ.
 #[derive(Clone)]
 pub struct Bound {
-    pub literal: Term,
-    pub side: Term,
+    pub literal: TermId,
+    pub side: TermId,
     pub cmp: Option<Cmp>,
     pub number: Rat,
 }
 
 impl Bound {
-    pub fn of(terms: &Terms, literal: Term) -> Option<Bound> {
+    pub fn of(terms: &Terms, literal: TermId) -> Option<Bound> {
         let (side, cmp, number) = match terms.comparison(literal) {
             Some((side, cmp, number)) => (side, Some(cmp), number),
             None if terms.kind(literal) == Kind::Equals => (terms.arg(literal), None, &terms.numbers(literal)[0]),
@@ -43,16 +43,16 @@ impl Bound {
 }
 
 impl Hypotheses {
-    pub fn of(clause: &[Term]) -> Hypotheses {
-        let all: Vec<Term> = clause.iter().map(|&literal| !literal).collect();
-        Hypotheses { set: all.iter().copied().chain([Term::TRUE]).collect(), all }
+    pub fn of(clause: &[TermId]) -> Hypotheses {
+        let all: Vec<TermId> = clause.iter().map(|&literal| !literal).collect();
+        Hypotheses { set: all.iter().copied().chain([TermId::TRUE]).collect(), all }
     }
 
-    pub fn has(&self, formula: Term) -> bool {
+    pub fn has(&self, formula: TermId) -> bool {
         self.set.contains(&formula)
     }
 
-    pub fn truth(&self, formula: Term) -> Option<bool> {
+    pub fn truth(&self, formula: TermId) -> Option<bool> {
         [true, false].into_iter().find(|&value| self.has(formula.negated_if(!value)))
     }
 
@@ -61,7 +61,7 @@ impl Hypotheses {
     }
 
     /// The branch of an `ite` that they select.
-    pub fn select(&self, terms: &Terms, term: Term) -> Option<Term> {
+    pub fn select(&self, terms: &Terms, term: TermId) -> Option<TermId> {
         let holds = (terms.kind(term) == Kind::Ite).then(|| self.truth(terms.arg(term)))??;
         Some(terms.args(term)[if holds { 1 } else { 2 }])
     }
@@ -71,8 +71,8 @@ impl Hypotheses {
         self.all.iter().any(|&formula| self.has(!formula) || self.value(terms, formula) == Some(formula.is_negated()))
     }
 
-    fn value(&self, terms: &mut Terms, formula: Term) -> Option<bool> {
-        let conjunction = |parts: &[Term]| match formula.is_negated() {
+    fn value(&self, terms: &mut Terms, formula: TermId) -> Option<bool> {
+        let conjunction = |parts: &[TermId]| match formula.is_negated() {
             true => parts.iter().all(|&part| self.has(part)).then_some(true),
             false => self.all.iter().any(|&other| parts.binary_search(&!other).is_ok()).then_some(false),
         };

@@ -5,7 +5,7 @@ use super::sheet::{Sheet, Word, words};
 use super::{equality, farkas, products, ranges};
 use crate::control::{Limits, Rule};
 use crate::search::Record;
-use crate::term::{Kind, Linear, Sort, Term, Terms};
+use crate::term::{Kind, Linear, Sort, TermId, Terms};
 
 /// A longer clause of a nonlinear rule is not tried as a linear one, for exact elimination may be slow on it.
 const MAX_LINEAR: usize = 40;
@@ -14,7 +14,7 @@ const WORK_FOR_ALGEBRA: u64 = 3_000_000;
 
 /// Writes the clause, and gives its number.
 pub fn justify(sheet: &mut Sheet<'_>, record: &Record, limits: &Limits) -> usize {
-    let clause: Vec<Term> = record.literals.iter().copied().filter(|&literal| literal != Term::FALSE).collect();
+    let clause: Vec<TermId> = record.literals.iter().copied().filter(|&literal| literal != TermId::FALSE).collect();
     let (hypotheses, terms) = (Hypotheses::of(&clause), &mut sheet.terms);
     let words = match record.rule {
         Rule::Congruence => Some(words!["congruence"]),
@@ -48,15 +48,15 @@ fn in_general(terms: &mut Terms, hypotheses: &Hypotheses, limits: &Limits) -> Op
 }
 
 /// Proves a lemma about y = f(x) with x as one unknown, whatever sum it is, and derives the clause from that.
-fn about_one_function(sheet: &mut Sheet<'_>, clause: &[Term], limits: &Limits) -> Option<usize> {
+fn about_one_function(sheet: &mut Sheet<'_>, clause: &[TermId], limits: &Limits) -> Option<usize> {
     let terms = &mut sheet.terms;
     let addends = clause.last().and_then(|&claim| Bound::of(terms, claim)).map(|claim| claim.difference(terms).items);
-    let is_application = |&term: &Term| matches!(terms.kind(term), Kind::Apply(_));
+    let is_application = |&term: &TermId| matches!(terms.kind(term), Kind::Apply(_));
     let y = addends.and_then(|items| items.iter().map(|item| item.0).filter(is_application).max())?;
     let x = terms.arg(y);
     let unknown = terms.fresh(Sort::REAL);
     let restated =
-        clause.iter().map(|&literal| Some(!restate(terms, !literal, y, unknown)?)).collect::<Option<Vec<Term>>>();
+        clause.iter().map(|&literal| Some(!restate(terms, !literal, y, unknown)?)).collect::<Option<Vec<TermId>>>();
     let restated = restated?;
     let words = in_general(terms, &Hypotheses::of(&restated), limits)?;
 
@@ -91,17 +91,18 @@ fn about_one_function(sheet: &mut Sheet<'_>, clause: &[Term], limits: &Limits) -
 }
 
 /// An inequality in y, its argument x and pi, with `unknown` for x. `None` if it is not one.
-fn restate(terms: &mut Terms, literal: Term, y: Term, unknown: Term) -> Option<Term> {
+fn restate(terms: &mut Terms, literal: TermId, y: TermId, unknown: TermId) -> Option<TermId> {
     let bound = Bound::of(terms, literal)?;
     let cmp = bound.cmp.filter(|&cmp| cmp != crate::function::Cmp::Eq)?;
     let (x, mut sum) = (terms.arg(y), bound.difference(terms));
     let (lead, unit) = Linear::of(terms, x).items.pop()?;
-    let factor_of = |sum: &Linear, term: Term| sum.items.iter().find(|item| item.0 == term).map(|item| item.1.clone());
+    let factor_of =
+        |sum: &Linear, term: TermId| sum.items.iter().find(|item| item.0 == term).map(|item| item.1.clone());
     let (height, slope) = (factor_of(&sum, y).unwrap_or_default(), factor_of(&sum, lead).unwrap_or_default() / unit);
     sum.add(terms, &-&height, y);
     sum.add(terms, &-&slope, x);
     sum.normalize();
-    sum.items.iter().all(|item| item.0 == Term::PI).then_some(())?;
+    sum.items.iter().all(|item| item.0 == TermId::PI).then_some(())?;
     let applied = terms.rebuild(y, &[unknown]);
     sum.items.extend([(applied, height), (unknown, slope)]);
     Some(terms.compare_with_zero(sum, cmp))

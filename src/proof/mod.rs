@@ -17,7 +17,7 @@ use std::io::{self, Write};
 
 use crate::control::Limits;
 use crate::search::Evidence;
-use crate::term::{Syntax, Term};
+use crate::term::{Syntax, TermId};
 use crate::witness::{Model, Source};
 
 /// The certificate of one query, from its answer on.
@@ -38,7 +38,7 @@ impl Certificate {
     pub fn unsat(
         syntax: &Syntax,
         evidence: Evidence<'_>,
-        rounds: &[Vec<(Term, Term)>],
+        rounds: &[Vec<(TermId, TermId)>],
         limits: &Limits,
     ) -> Certificate {
         match refutation::sheet(syntax, evidence, rounds, limits) {

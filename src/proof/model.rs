@@ -4,7 +4,7 @@ use super::sheet::{Sheet, Word, is_in_script, words};
 use crate::algebra::Budget;
 use crate::control::Limits;
 use crate::number::{Bounds, Rat};
-use crate::term::{Head, Kind, Syntax, Tape, Term, TermSet};
+use crate::term::{Head, Kind, Syntax, Tape, TermId, TermSet};
 use crate::witness::{Model, Point, Source, closed_form, inverse};
 
 /// A root's box is at least 2 to the minus this wide, relative to its place. The checker computes with 4096 bits.
@@ -19,12 +19,14 @@ pub fn text(syntax: &Syntax, model: &mut Model, source: Source<'_>) -> Option<St
     let mut names = point.definitions.clone();
 
     let mut seen = TermSet::from_iter(unknowns.iter().copied());
-    let mut pending: Vec<Term> = rows.iter().flat_map(|row| &row.1).chain(&equations).copied().collect();
-    while let Some(term) = pending.pop().map(Term::positive) {
+    let mut pending: Vec<TermId> = rows.iter().flat_map(|row| &row.1).chain(&equations).copied().collect();
+    while let Some(term) = pending.pop().map(TermId::positive) {
         match point.terms.kind(term) {
             _ if !seen.insert(term) => {}
             Kind::Var(_) if names.contains_key(&term) => pending.push(names[&term]),
-            Kind::Var(_) if !point.enclose(term, 64, source.limits).is_bounded() => _ = names.insert(term, Term::ZERO),
+            Kind::Var(_) if !point.enclose(term, 64, source.limits).is_bounded() => {
+                _ = names.insert(term, TermId::ZERO)
+            }
             Kind::Var(_) => {
                 let number = point.algebraic_value(term, true)?;
                 match closed_form(&number, &mut point.terms, &Budget::new(source.limits, u64::MAX)) {
@@ -46,7 +48,7 @@ pub fn text(syntax: &Syntax, model: &mut Model, source: Source<'_>) -> Option<St
     }
     lines.extend(
         rows.into_iter()
-            .map(|(head, terms)| [words!["value", head], terms.into_iter().map(Word::Term).collect()].concat()),
+            .map(|(head, terms)| [words!["value", head], terms.into_iter().map(Word::TermId).collect()].concat()),
     );
     let mut sheet = Sheet::new(syntax, point.terms);
     sheet.names = names;
@@ -55,7 +57,7 @@ pub fn text(syntax: &Syntax, model: &mut Model, source: Source<'_>) -> Option<St
 }
 
 /// For each symbol and each row of its table: the value, then the arguments.
-fn rows(model: &mut Model, source: Source<'_>) -> Option<Vec<(Head, Vec<Term>)>> {
+fn rows(model: &mut Model, source: Source<'_>) -> Option<Vec<(Head, Vec<TermId>)>> {
     let mut rows = Vec::new();
     for variable in source.terms.all() {
         if let Kind::Var(head) = source.terms.kind(variable)
@@ -70,14 +72,14 @@ fn rows(model: &mut Model, source: Source<'_>) -> Option<Vec<(Head, Vec<Term>)>>
     Some(rows)
 }
 
-fn polynomial(point: &mut Point, variable: Term, coefficients: Vec<Rat>) -> Term {
-    let powers: Vec<(Rat, Term)> =
+fn polynomial(point: &mut Point, variable: TermId, coefficients: Vec<Rat>) -> TermId {
+    let powers: Vec<(Rat, TermId)> =
         coefficients.into_iter().zip(0..).map(|(c, k)| (c, point.terms.power(variable, k))).collect();
     point.terms.combine(&powers)
 }
 
 /// A box for each unknown, tighter than any enclosure that the model has needed, and the test that it holds a root.
-fn root(point: &mut Point, unknowns: &[Term], equations: &[Term], limits: &Limits) -> Option<Vec<Vec<Word>>> {
+fn root(point: &mut Point, unknowns: &[TermId], equations: &[TermId], limits: &Limits) -> Option<Vec<Vec<Word>>> {
     let used = point.used_bits;
     let bits = (used + 8).clamp(104, MAX_BOX_BITS);
     let (mut lines, mut centre) = (Vec::new(), Vec::new());

@@ -7,7 +7,7 @@ use super::hypotheses::{Bound, Hypotheses};
 use super::sheet::{Shape, Word, shape, words};
 use crate::function::{Cmp, Func};
 use crate::number::Rat;
-use crate::term::{Linear, Term, TermSet, Terms};
+use crate::term::{Linear, TermId, TermSet, Terms};
 
 const MAX_HYPOTHESES: usize = 8;
 const MAX_MONOMIALS: usize = 2000;
@@ -15,7 +15,7 @@ const MAX_DEGREE: u32 = 12;
 const MAX_OPENED: usize = 64;
 
 /// A monomial is a sorted list of terms.
-type Poly = BTreeMap<Vec<Term>, Rat>;
+type Poly = BTreeMap<Vec<TermId>, Rat>;
 
 fn times(a: &Poly, b: &Poly) -> Option<Poly> {
     (a.len() * b.len() <= MAX_MONOMIALS).then_some(())?;
@@ -29,7 +29,7 @@ fn times(a: &Poly, b: &Poly) -> Option<Poly> {
 }
 
 /// The factors of a product or of a low power.
-fn factors(terms: &mut Terms, term: Term) -> Option<Vec<Term>> {
+fn factors(terms: &mut Terms, term: TermId) -> Option<Vec<TermId>> {
     match shape(terms, term) {
         Shape::Product(left, right) => Some(vec![left, right]),
         Shape::Apply(Func::Power(exponent), base) if exponent <= MAX_DEGREE => Some(vec![base; exponent as usize]),
@@ -37,7 +37,7 @@ fn factors(terms: &mut Terms, term: Term) -> Option<Vec<Term>> {
     }
 }
 
-fn expand(terms: &mut Terms, sum: &Linear, opened: &[Term]) -> Option<Poly> {
+fn expand(terms: &mut Terms, sum: &Linear, opened: &[TermId]) -> Option<Poly> {
     let mut poly = Poly::from([(Vec::new(), sum.constant.clone())]);
     for (term, factor) in &sum.items {
         let mut part = Poly::from([(Vec::new(), factor.clone())]);
@@ -56,8 +56,8 @@ fn expand(terms: &mut Terms, sum: &Linear, opened: &[Term]) -> Option<Poly> {
 }
 
 /// The products and powers among the addends of `sums`.
-fn products_in(terms: &mut Terms, sums: impl IntoIterator<Item = Term>) -> Vec<Term> {
-    let mut found: Vec<Term> =
+fn products_in(terms: &mut Terms, sums: impl IntoIterator<Item = TermId>) -> Vec<TermId> {
+    let mut found: Vec<TermId> =
         sums.into_iter().flat_map(|sum| Linear::of(terms, sum).items).map(|item| item.0).collect();
     found.sort_unstable();
     found.dedup();
@@ -70,13 +70,13 @@ pub fn justify(terms: &mut Terms, hypotheses: &Hypotheses) -> Option<Vec<Word>> 
     let mut bounds = hypotheses.bounds(terms);
     bounds.retain(|bound| bound.cmp.is_some());
     (bounds.len() <= MAX_HYPOTHESES).then_some(())?;
-    let inside = |terms: &mut Terms, products: &[Term]| {
-        let operands: Vec<Term> = products.iter().filter_map(|&product| factors(terms, product)).flatten().collect();
+    let inside = |terms: &mut Terms, products: &[TermId]| {
+        let operands: Vec<TermId> = products.iter().filter_map(|&product| factors(terms, product)).flatten().collect();
         products_in(terms, operands)
     };
     let mut opened = products_in(terms, bounds.iter().map(|bound| bound.side));
     let inner = TermSet::from_iter(inside(terms, &opened));
-    let outermost: Vec<Term> = opened.iter().copied().filter(|term| !inner.contains(term)).collect();
+    let outermost: Vec<TermId> = opened.iter().copied().filter(|term| !inner.contains(term)).collect();
     if let Some(words) = (outermost.len() < opened.len()).then(|| with_opened(terms, &bounds, &outermost)).flatten() {
         return Some(words);
     }
@@ -92,7 +92,7 @@ pub fn justify(terms: &mut Terms, hypotheses: &Hypotheses) -> Option<Vec<Word>> 
     None
 }
 
-fn with_opened(terms: &mut Terms, bounds: &[Bound], opened: &[Term]) -> Option<Vec<Word>> {
+fn with_opened(terms: &mut Terms, bounds: &[Bound], opened: &[TermId]) -> Option<Vec<Word>> {
     let mut addends: Vec<(Vec<Word>, Poly, Cmp)> = Vec::new();
     for bound in bounds {
         let (sign, cmp) = oriented(bound)?;
@@ -129,7 +129,7 @@ fn with_opened(terms: &mut Terms, bounds: &[Bound], opened: &[Term]) -> Option<V
     };
     let found = multipliers(&addends.iter().map(constraint).collect::<Vec<_>>())?;
     let mut line = words!["products"];
-    line.extend(opened.iter().map(|&term| Word::Term(term)));
+    line.extend(opened.iter().map(|&term| Word::TermId(term)));
     line.push(":".into());
     for (multiplier, (factors, ..)) in found.into_iter().zip(addends).filter(|pair| !pair.0.is_zero()) {
         line.extend(words!["+", multiplier].into_iter().chain(factors));

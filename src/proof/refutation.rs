@@ -8,7 +8,7 @@ use super::{equality, lemma};
 use crate::control::Limits;
 use crate::sat::Lit;
 use crate::search::{Evidence, Record};
-use crate::term::{Kind, Syntax, Term, TermSet, Terms};
+use crate::term::{Kind, Syntax, TermId, TermSet, Terms};
 
 /// The work for each clause, once the certificate cannot be complete anyway.
 const WORK_AFTER_A_GAP: u64 = 100_000;
@@ -17,7 +17,7 @@ const WORK_AFTER_A_GAP: u64 = 100_000;
 pub fn sheet<'a>(
     syntax: &'a Syntax,
     evidence: Evidence<'_>,
-    rounds: &[Vec<(Term, Term)>],
+    rounds: &[Vec<(TermId, TermId)>],
     limits: &Limits,
 ) -> Result<Sheet<'a>, &'static str> {
     let Evidence { terms, derivation, meanings, records, formulas } = evidence;
@@ -59,8 +59,8 @@ pub fn sheet<'a>(
 }
 
 /// A clause as a set.
-fn key(literals: impl IntoIterator<Item = Term>) -> Vec<Term> {
-    let mut key: Vec<Term> = literals.into_iter().filter(|&literal| literal != Term::FALSE).collect();
+fn key(literals: impl IntoIterator<Item = TermId>) -> Vec<TermId> {
+    let mut key: Vec<TermId> = literals.into_iter().filter(|&literal| literal != TermId::FALSE).collect();
     key.sort_unstable();
     key.dedup();
     key
@@ -80,19 +80,19 @@ fn foreign_terms(terms: &Terms) -> TermSet {
 
 /// Where the clauses that CaDiCaL was given may have come from.
 struct Sources<'a> {
-    facts: Vec<Term>,
-    assumed: FxHashSet<Vec<Term>>,
-    records: FxHashMap<Vec<Term>, &'a Record>,
+    facts: Vec<TermId>,
+    assumed: FxHashSet<Vec<TermId>>,
+    records: FxHashMap<Vec<TermId>, &'a Record>,
     /// The lemmas that are written, which CaDiCaL may have forgotten and been given again.
-    written: FxHashMap<Vec<Term>, usize>,
+    written: FxHashMap<Vec<TermId>, usize>,
     /// The terms that the clauses which break symmetries have mentioned.
     taken: TermSet,
     limits: &'a Limits,
 }
 
 impl<'a> Sources<'a> {
-    fn new(terms: &Terms, formulas: &[Term], foreign: &TermSet, records: &'a [Record], limits: &'a Limits) -> Self {
-        let mut facts: Vec<Term> = formulas.iter().flat_map(|&formula| terms.conjuncts(formula)).collect();
+    fn new(terms: &Terms, formulas: &[TermId], foreign: &TermSet, records: &'a [Record], limits: &'a Limits) -> Self {
+        let mut facts: Vec<TermId> = formulas.iter().flat_map(|&formula| terms.conjuncts(formula)).collect();
         facts.retain(|fact| !foreign.contains(&fact.positive()));
         let disjunctions = facts.iter().filter(|&&fact| terms.kind(fact) == Kind::And);
         let clauses = disjunctions.map(|&fact| key(terms.args(fact).iter().map(|&arg| !arg)));
@@ -102,7 +102,7 @@ impl<'a> Sources<'a> {
     }
 
     /// Writes the clause, and gives its number.
-    fn justify(&mut self, sheet: &mut Sheet<'_>, clause: &[Term]) -> usize {
+    fn justify(&mut self, sheet: &mut Sheet<'_>, clause: &[TermId]) -> usize {
         let hypotheses = Hypotheses::of(clause);
         if self.assumed.contains(clause) {
             return sheet.clause(clause, words!["assume"]);

@@ -6,12 +6,12 @@ use rustc_hash::FxHashMap;
 
 use crate::function::Func;
 use crate::number::Rat;
-use crate::term::{Head, Kind, Linear, Sort, Syntax, Term, TermMap, Terms};
+use crate::term::{Head, Kind, Linear, Sort, Syntax, TermId, TermMap, Terms};
 
 #[derive(Clone)]
 pub enum Word {
     Text(&'static str),
-    Term(Term),
+    TermId(TermId),
     Head(Head),
     Count(usize),
     Float(f64),
@@ -27,7 +27,7 @@ macro_rules! conversions {
         }
     )*};
 }
-conversions!(Text(&'static str), Term(Term), Head(Head), Count(usize), Float(f64), Number(Rat));
+conversions!(Text(&'static str), TermId(TermId), Head(Head), Count(usize), Float(f64), Number(Rat));
 
 macro_rules! words {
     ($($word:expr),* $(,)?) => { vec![$($crate::proof::sheet::Word::from($word)),*] };
@@ -37,14 +37,14 @@ pub(super) use words;
 /// How a real term is computed in a certificate.
 pub enum Shape {
     Sum(Linear),
-    Product(Term, Term),
-    Apply(Func, Term),
+    Product(TermId, TermId),
+    Apply(Func, TermId),
     Other,
 }
 
 /// A sum is a multiple of the side that atoms have, plus a number, so that a bound on one is a bound on the other.
 /// A product has the two operands that its lemmas speak of.
-pub fn shape(terms: &mut Terms, term: Term) -> Shape {
+pub fn shape(terms: &mut Terms, term: TermId) -> Shape {
     match terms.kind(term) {
         Kind::Sum | Kind::Number => {
             let sum = Linear::of(terms, term);
@@ -68,15 +68,15 @@ pub fn shape(terms: &mut Terms, term: Term) -> Shape {
 pub struct Sheet<'a> {
     pub terms: Terms,
     /// Unknowns that are written as these terms.
-    pub aliases: TermMap<Term>,
+    pub aliases: TermMap<TermId>,
     syntax: &'a Syntax,
     /// Unknowns that are written as names of these terms.
-    pub names: TermMap<Term>,
+    pub names: TermMap<TermId>,
     /// By the index of a term, its number, or 0.
     numbers: Vec<u32>,
     defined: u32,
     /// For each declared sort, a term of it that has a number.
-    examples: FxHashMap<Sort, Term>,
+    examples: FxHashMap<Sort, TermId>,
     clauses: usize,
     pub text: String,
     /// Some clause has no justification.
@@ -91,7 +91,7 @@ impl<'a> Sheet<'a> {
 
     pub fn line(&mut self, words: &[Word]) {
         for word in words {
-            if let Word::Term(term) = word {
+            if let Word::TermId(term) = word {
                 self.define(term.positive());
             }
         }
@@ -99,10 +99,10 @@ impl<'a> Sheet<'a> {
     }
 
     /// Gives the number of the clause.
-    pub fn clause(&mut self, literals: &[Term], justification: Vec<Word>) -> usize {
+    pub fn clause(&mut self, literals: &[TermId], justification: Vec<Word>) -> usize {
         self.clauses += 1;
         let mut line = words!["c", self.clauses];
-        line.extend(literals.iter().map(|&literal| Word::Term(literal)));
+        line.extend(literals.iter().map(|&literal| Word::TermId(literal)));
         line.push(":".into());
         line.extend(justification);
         self.line(&line);
@@ -112,7 +112,7 @@ impl<'a> Sheet<'a> {
     /// Writes a clause with its justification, or else as taken on trust under this name.
     pub fn clause_or_trust(
         &mut self,
-        literals: &[Term],
+        literals: &[TermId],
         justification: Option<Vec<Word>>,
         name: &'static str,
     ) -> usize {
@@ -120,11 +120,11 @@ impl<'a> Sheet<'a> {
         self.clause(literals, justification.unwrap_or_else(|| words!["trust", name]))
     }
 
-    fn number(&self, term: Term) -> u32 {
+    fn number(&self, term: TermId) -> u32 {
         self.numbers.get(term.index()).copied().unwrap_or(0)
     }
 
-    fn define(&mut self, root: Term) {
+    fn define(&mut self, root: TermId) {
         if self.number(root) != 0 {
             return;
         }
@@ -136,8 +136,9 @@ impl<'a> Sheet<'a> {
             }
             let alias = self.aliases.get(&term).copied();
             let (words, waiting) = (alias.map_or_else(|| self.definition(term), |other| words![other]), pending.len());
-            let parts =
-                words.iter().filter_map(|word| if let Word::Term(part) = word { Some(part.positive()) } else { None });
+            let parts = words
+                .iter()
+                .filter_map(|word| if let Word::TermId(part) = word { Some(part.positive()) } else { None });
             pending.extend(parts.filter(|&part| self.number(part) == 0));
             if pending.len() > waiting {
                 continue;
@@ -154,7 +155,7 @@ impl<'a> Sheet<'a> {
         }
     }
 
-    fn definition(&mut self, term: Term) -> Vec<Word> {
+    fn definition(&mut self, term: TermId) -> Vec<Word> {
         let mut words = match (shape(&mut self.terms, term), self.terms.kind(term)) {
             (Shape::Sum(sum), _) => {
                 let addends = sum.items.into_iter().flat_map(|(part, factor)| [factor.into(), part.into()]);
@@ -185,17 +186,17 @@ impl<'a> Sheet<'a> {
             (_, Kind::Var(head) | Kind::Call(head)) if is_in_script(head) => words!["call", head],
             _ => return self.unknown(term),
         };
-        words.extend(self.terms.args(term).iter().map(|&arg| Word::Term(arg)));
+        words.extend(self.terms.args(term).iter().map(|&arg| Word::TermId(arg)));
         words
     }
 
-    fn unknown(&self, term: Term) -> Vec<Word> {
+    fn unknown(&self, term: TermId) -> Vec<Word> {
         let sort = self.terms.sort(term);
         match self.examples.get(&sort) {
             Some(&example) => words!["unknown", example],
-            None if sort == Sort::BOOL => words!["unknown", Term::TRUE],
+            None if sort == Sort::BOOL => words!["unknown", TermId::TRUE],
             None if self.terms.is_whole(term) => words!["unknown", "int"],
-            None => words!["unknown", Term::PI],
+            None => words!["unknown", TermId::PI],
         }
     }
 
@@ -204,7 +205,7 @@ impl<'a> Sheet<'a> {
         for word in words {
             match word {
                 Word::Text(word) => text.push_str(word),
-                Word::Term(term) => {
+                Word::TermId(term) => {
                     text.extend(term.is_negated().then_some('-'));
                     push_count(&mut text, self.number(*term) as usize);
                 }

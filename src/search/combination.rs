@@ -9,7 +9,7 @@ use crate::engine::Lemma;
 use crate::function::Cmp;
 use crate::number::Rat;
 use crate::sat::Handle;
-use crate::term::{Head, Kind, Sort, Term};
+use crate::term::{Head, Kind, Sort, TermId};
 use crate::theory::lia::spread;
 use crate::theory::lra::Solution;
 use crate::witness::{Model, Source};
@@ -22,7 +22,7 @@ pub enum Value {
     Class(u32),
 }
 
-pub fn value(problem: &Problem, sat: &Handle, solution: &Solution<'_>, term: Term) -> Value {
+pub fn value(problem: &Problem, sat: &Handle, solution: &Solution<'_>, term: TermId) -> Value {
     match problem.terms.sort(term) {
         Sort::BOOL => Value::Truth(sat.holds(problem.encoding.lit(term))),
         Sort::REAL => Value::Number(solution.value(&problem.terms, term)),
@@ -31,7 +31,7 @@ pub fn value(problem: &Problem, sat: &Handle, solution: &Solution<'_>, term: Ter
 }
 
 /// Adds lemmas for the `calls` that disagree, and says whether there were none.
-pub fn reconcile(problem: &mut Problem, sat: &mut Handle, calls: &[Term], limits: &Limits) -> bool {
+pub fn reconcile(problem: &mut Problem, sat: &mut Handle, calls: &[TermId], limits: &Limits) -> bool {
     if !problem.encoding.has_calls {
         return true;
     }
@@ -41,7 +41,7 @@ pub fn reconcile(problem: &mut Problem, sat: &mut Handle, calls: &[Term], limits
             spread(&mut problem.lra, &problem.terms, args, limits);
         }
     }
-    let is_rounding = |call: Term| matches!(problem.terms.kind(call), Kind::Call(head) if head.is_rounding());
+    let is_rounding = |call: TermId| matches!(problem.terms.kind(call), Kind::Call(head) if head.is_rounding());
     let (solution, mut first, mut clashes) = (problem.lra.solution(), FxHashMap::default(), Vec::new());
     for &call in calls.iter().filter(|&&call| problem.is_mixed(call) && !is_rounding(call)) {
         let args: Vec<Value> =
@@ -59,15 +59,15 @@ pub fn reconcile(problem: &mut Problem, sat: &mut Handle, calls: &[Term], limits
 }
 
 /// The pairs of `calls` whose arguments a model makes equal, though the simplex may have them apart.
-pub fn coincidences(model: &mut Model, source: Source<'_>, calls: &[Term]) -> Vec<(Term, Term)> {
+pub fn coincidences(model: &mut Model, source: Source<'_>, calls: &[TermId]) -> Vec<(TermId, TermId)> {
     // Such calls share a row, and so a value.
-    let (mut groups, mut pairs) = (FxHashMap::<_, Vec<(Term, Vec<Term>)>>::default(), Vec::new());
+    let (mut groups, mut pairs) = (FxHashMap::<_, Vec<(TermId, Vec<TermId>)>>::default(), Vec::new());
     for &call in
         calls.iter().filter(|&&call| !matches!(source.terms.kind(call), Kind::Call(head) if head.is_rounding()))
     {
-        let args: Option<Vec<Term>> = source.terms.args(call).iter().map(|&arg| model.value(source, arg)).collect();
+        let args: Option<Vec<TermId>> = source.terms.args(call).iter().map(|&arg| model.value(source, arg)).collect();
         let Some((args, value)) = args.zip(model.value(source, call)) else { continue };
-        let mut are_equal = |(&a, &b): (&Term, &Term)| {
+        let mut are_equal = |(&a, &b): (&TermId, &TermId)| {
             let terms = &mut model.point.terms;
             let may_be = terms.sort(a) == Sort::REAL && terms.as_number(a).and(terms.as_number(b)).is_none();
             let difference = (a != b && may_be).then(|| terms.minus(a, b));
@@ -96,7 +96,7 @@ pub fn add_hot_congruences(problem: &mut Problem, sat: &mut Handle) {
 }
 
 /// a1 = b1 and ... and an = bn => f(a) = f(b). Two formulas among the arguments are taken at their current value.
-pub fn add_ackermann(problem: &mut Problem, sat: &mut Handle, a: Term, b: Term) -> Vec<Vec<Term>> {
+pub fn add_ackermann(problem: &mut Problem, sat: &mut Handle, a: TermId, b: TermId) -> Vec<Vec<TermId>> {
     let mut differ = Vec::new();
     for (x, y) in problem.terms.args(a).to_vec().into_iter().zip(problem.terms.args(b).to_vec()).filter(|(x, y)| x != y)
     {
@@ -111,8 +111,8 @@ pub fn add_ackermann(problem: &mut Problem, sat: &mut Handle, a: Term, b: Term) 
         Sort::REAL => [Cmp::Le, Cmp::Ge].map(|cmp| vec![problem.terms.compare(a, cmp, b)]).into(),
         _ => vec![vec![problem.terms.equal(a, b)]],
     };
-    let mut clauses: Vec<Vec<Term>> = claims.iter().map(|claim| [&differ[..], claim].concat()).collect();
-    clauses.retain(|literals| !literals.contains(&Term::TRUE));
+    let mut clauses: Vec<Vec<TermId>> = claims.iter().map(|claim| [&differ[..], claim].concat()).collect();
+    clauses.retain(|literals| !literals.contains(&TermId::TRUE));
     for literals in clauses.iter().cloned() {
         problem.add_lemma(sat, Lemma { rule: Rule::Ackermann, literals, stroke: None });
     }

@@ -7,7 +7,7 @@ use super::state::{Query, Run};
 use crate::engine::{Context, Finding, Lemma, Moment, Relevant, View};
 use crate::function::Cmp;
 use crate::sat::{Handle, Lit};
-use crate::term::{Kind, Sort, Term, TermSet};
+use crate::term::{Kind, Sort, TermId, TermSet};
 use crate::theory::Conflict;
 use crate::witness::{Model, Source};
 
@@ -55,7 +55,7 @@ impl Door<'_> {
         match finding {
             Finding::Conflict(conflict) => return self.refute(conflict),
             Finding::Implication { rule, relevant, places, claim } => {
-                let premises: Vec<Term> = places.into_iter().map(|place| relevant.literals[place]).collect();
+                let premises: Vec<TermId> = places.into_iter().map(|place| relevant.literals[place]).collect();
                 let Some(literals) = self.with_context(&relevant, premises) else { return Effect::None };
                 let Some(claim) = claim else { return self.refute(Conflict { rule, literals }) };
                 let claim = self.problem.terms.compare_with_zero(claim, Cmp::Le);
@@ -119,7 +119,7 @@ impl Door<'_> {
     }
 
     /// Makes the engines respect congruence for the calls whose arguments a rejected model has equal.
-    fn tie_calls(&mut self, model: &mut Model, calls: &[Term]) {
+    fn tie_calls(&mut self, model: &mut Model, calls: &[TermId]) {
         let source = Source { terms: &self.problem.terms, definitions: &Default::default(), limits: &self.run.limits };
         for (a, b) in coincidences(model, source, calls) {
             self.query.congruences.entry((a, b)).or_insert_with(|| add_ackermann(self.problem, self.sat, a, b));
@@ -128,7 +128,7 @@ impl Door<'_> {
 
     /// The observed literals that give comparisons their meaning: themselves, the conditions of the branches taken,
     /// and that each function is applied inside its domain. `None` if a full assignment has one of the last false.
-    fn with_context(&mut self, relevant: &Relevant, mut pending: Vec<Term>) -> Option<Vec<Lit>> {
+    fn with_context(&mut self, relevant: &Relevant, mut pending: Vec<TermId>) -> Option<Vec<Lit>> {
         let Problem { terms, encoding, clauses, .. } = self.problem;
         let mut formulas = Vec::new();
         let mut seen = TermSet::default();
@@ -149,7 +149,7 @@ impl Door<'_> {
             }
             pending.extend(terms.args(term));
         }
-        formulas.retain(|&formula| formula != Term::TRUE);
+        formulas.retain(|&formula| formula != TermId::TRUE);
         let fits = |&lit: &Lit| !clauses.is_full || encoding.assignment.is_true(lit);
         formulas.into_iter().map(|formula| encoding.observed(formula).filter(fits)).collect()
     }

@@ -11,7 +11,7 @@ use crate::control::{Options, Rule};
 use crate::engine::{Lemma, Stroke};
 use crate::function::Cmp;
 use crate::sat::{Handle, Lit};
-use crate::term::{Kind, Sort, Term, Terms};
+use crate::term::{Kind, Sort, TermId, Terms};
 use crate::theory::lra::Lra;
 use crate::theory::uf::Uf;
 
@@ -26,7 +26,7 @@ pub struct Problem {
     pub lra: Lra,
     pub uf: Uf,
     /// Clauses that wait until the term that they define is marked as done.
-    deferred: Vec<Vec<Term>>,
+    deferred: Vec<Vec<TermId>>,
 }
 
 impl Problem {
@@ -49,17 +49,17 @@ impl Problem {
 
     /// Makes the atoms of a lemma, and queues it.
     pub fn add_lemma(&mut self, sat: &mut Handle, lemma: Lemma) {
-        if !lemma.literals.contains(&Term::TRUE) {
-            let literals = lemma.literals.iter().filter(|&&literal| literal != Term::FALSE);
+        if !lemma.literals.contains(&TermId::TRUE) {
+            let literals = lemma.literals.iter().filter(|&&literal| literal != TermId::FALSE);
             let clause: Vec<Lit> = literals.map(|&literal| self.lemma_literal(sat, literal)).collect();
             self.learn(lemma.rule, &clause, lemma.stroke);
         }
     }
 
-    pub fn assert(&mut self, sat: &mut Handle, formula: Term, switch: Option<Lit>) {
+    pub fn assert(&mut self, sat: &mut Handle, formula: TermId, switch: Option<Lit>) {
         for fact in self.terms.conjuncts(formula) {
             let is_clause = self.terms.kind(fact) == Kind::And && self.encoding.find(fact).is_none();
-            let disjuncts: SmallVec<[Term; 4]> =
+            let disjuncts: SmallVec<[TermId; 4]> =
                 if is_clause { self.terms.args(fact).iter().map(|&arg| !arg).collect() } else { [fact][..].into() };
             let clause: SmallVec<[Lit; 4]> =
                 disjuncts.into_iter().map(|disjunct| self.literal(sat, disjunct)).collect();
@@ -71,14 +71,14 @@ impl Problem {
     }
 
     /// The literal of a formula that occurs in the input.
-    pub fn literal(&mut self, sat: &mut Handle, formula: Term) -> Lit {
+    pub fn literal(&mut self, sat: &mut Handle, formula: TermId) -> Lit {
         self.encode(sat, formula);
         self.occurs(formula);
         self.encoding.lit(formula)
     }
 
     /// The literal of an atom, or of a formula with an observed copy, that occurs in a lemma.
-    pub fn lemma_literal(&mut self, sat: &mut Handle, formula: Term) -> Lit {
+    pub fn lemma_literal(&mut self, sat: &mut Handle, formula: TermId) -> Lit {
         self.encode(sat, formula);
         let lit = self.encoding.observed(formula).expect("lemmas mention only observed formulas");
         self.encoding.assignment.need(lit);
@@ -86,14 +86,14 @@ impl Problem {
     }
 
     /// Makes sure that a formula has an observed literal. Not for use during search.
-    pub fn observe(&mut self, sat: &mut Handle, formula: Term) {
+    pub fn observe(&mut self, sat: &mut Handle, formula: TermId) {
         self.literal(sat, !formula);
         self.literal(sat, formula);
         self.show(sat, formula);
     }
 
     /// The same, without making the simplex hear of the formula's bounds in the other polarity too.
-    pub fn show(&mut self, sat: &mut Handle, formula: Term) {
+    pub fn show(&mut self, sat: &mut Handle, formula: TermId) {
         self.encode(sat, formula);
         for switch in self.encoding.clause_facts.remove(&formula).unwrap_or_default() {
             self.clauses.define([self.encoding.lit(formula)].into_iter().chain(switch.map(|switch| !switch)));
@@ -104,14 +104,14 @@ impl Problem {
         }
     }
 
-    fn copy(&mut self, sat: &mut Handle, formula: Term) -> Lit {
+    fn copy(&mut self, sat: &mut Handle, formula: TermId) -> Lit {
         let (lit, copy) = (self.encoding.lit(formula), self.new_atom(sat, formula, true));
         self.clauses.define([!copy, lit]);
         self.clauses.define([copy, !lit]);
         copy
     }
 
-    fn new_atom(&mut self, sat: &mut Handle, formula: Term, is_needed: bool) -> Lit {
+    fn new_atom(&mut self, sat: &mut Handle, formula: TermId, is_needed: bool) -> Lit {
         let lit = sat.new_observed_var();
         self.encoding.add_atom(lit, formula, is_needed);
         lit
@@ -119,12 +119,12 @@ impl Problem {
 
     /// An observed variable that no theory reads. It is assumed, so where it is seen it means "true".
     pub fn new_switch(&mut self, sat: &mut Handle) -> Lit {
-        self.new_atom(sat, Term::TRUE, false)
+        self.new_atom(sat, TermId::TRUE, false)
     }
 
     /// Notes that a formula occurs in this polarity, and so do its parts.
-    fn occurs(&mut self, formula: Term) {
-        let mut pending: SmallVec<[Term; 16]> = smallvec::smallvec![formula];
+    fn occurs(&mut self, formula: TermId) {
+        let mut pending: SmallVec<[TermId; 16]> = smallvec::smallvec![formula];
         while let Some(formula) = pending.pop() {
             let (negated, args) = (formula.is_negated(), self.terms.args(formula));
             if std::mem::replace(&mut self.encoding.entry_mut(formula).occurs[usize::from(negated)], true) {
@@ -147,7 +147,7 @@ impl Problem {
         }
     }
 
-    pub fn encode(&mut self, sat: &mut Handle, root: Term) {
+    pub fn encode(&mut self, sat: &mut Handle, root: TermId) {
         if self.encoding.has(root) {
             return;
         }
@@ -159,15 +159,15 @@ impl Problem {
         }
     }
 
-    fn encode_term(&mut self, sat: &mut Handle, root: Term) {
-        let mut pending: SmallVec<[Term; 16]> = smallvec::smallvec![root.positive()];
+    fn encode_term(&mut self, sat: &mut Handle, root: TermId) {
+        let mut pending: SmallVec<[TermId; 16]> = smallvec::smallvec![root.positive()];
         while let Some(&term) = pending.last() {
             if self.encoding.has(term) {
                 pending.pop();
                 continue;
             }
             let waiting = pending.len();
-            let is_new = |part: &Term| !self.encoding.has(*part);
+            let is_new = |part: &TermId| !self.encoding.has(*part);
             match self.terms.kind(term) {
                 Kind::Equals => pending.extend(self.terms.halves(term).into_iter().filter(is_new)),
                 Kind::Ite if self.terms.sort(term) != Sort::BOOL => {}
@@ -181,7 +181,7 @@ impl Problem {
     }
 
     /// Encodes a term whose arguments are done.
-    fn define(&mut self, sat: &mut Handle, term: Term) {
+    fn define(&mut self, sat: &mut Handle, term: TermId) {
         let (kind, sort) = (self.terms.kind(term), self.terms.sort(term));
         self.encoding.has_declared_sort |= sort.is_declared();
         match kind {
@@ -205,7 +205,7 @@ impl Problem {
         }
     }
 
-    fn define_formula(&mut self, sat: &mut Handle, formula: Term) -> Lit {
+    fn define_formula(&mut self, sat: &mut Handle, formula: TermId) -> Lit {
         let kind = self.terms.kind(formula);
         let parts: SmallVec<[Lit; 4]> = match kind {
             Kind::And | Kind::Iff | Kind::Ite => {
@@ -244,7 +244,7 @@ impl Problem {
     }
 
     /// An `ite` equals the leaf at the end of the path that its conditions select.
-    fn define_choice(&mut self, choice: Term) {
+    fn define_choice(&mut self, choice: TermId) {
         let mut pending = vec![(choice, Vec::new())];
         while let Some((term, mut clause)) = pending.pop() {
             let is_inner = term == choice || (!self.encoding.has(term) && clause.len() < MAX_ITE_DEPTH);
@@ -269,7 +269,7 @@ impl Problem {
 
     /// Congruence closure takes an application that has nothing to do with the reals. Any other is a plain unknown,
     /// which `combination` keeps consistent.
-    fn define_call(&mut self, sat: &mut Handle, call: Term) {
+    fn define_call(&mut self, sat: &mut Handle, call: TermId) {
         let (args, sort) = (self.terms.args(call).to_vec(), self.terms.sort(call));
         let is_mixed = self.is_mixed(call);
         self.encoding.has_calls |= is_mixed;
@@ -289,7 +289,7 @@ impl Problem {
         }
     }
 
-    pub fn is_mixed(&self, call: Term) -> bool {
+    pub fn is_mixed(&self, call: TermId) -> bool {
         self.terms.args(call).iter().chain([&call]).any(|&term| self.terms.sort(term) == Sort::REAL)
     }
 }

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::assignment::Assignment;
 use crate::engine::Trail;
 use crate::sat::Lit;
-use crate::term::{Term, TermMap, Terms};
+use crate::term::{TermId, TermMap, Terms};
 
 #[derive(Clone, Copy, Default)]
 pub struct Entry {
@@ -21,13 +21,13 @@ pub struct Entry {
 pub struct Encoding {
     entries: Vec<Entry>,
     /// By variable, the formula of an observed one.
-    meanings: Vec<Option<Term>>,
+    meanings: Vec<Option<TermId>>,
     pub copies: TermMap<Lit>,
     /// Formulas that a refutation of real constraints may depend on, and that have no observed literal yet.
-    pub conditions: Vec<Term>,
+    pub conditions: Vec<TermId>,
     /// The nonlinear terms that the engines have not heard of.
-    pub newcomers: VecDeque<Term>,
-    pub input_bounds: Vec<Term>,
+    pub newcomers: VecDeque<TermId>,
+    pub input_bounds: Vec<TermId>,
     pub assignment: Assignment,
     pub is_nonlinear: bool,
     pub is_recorded: bool,
@@ -42,26 +42,26 @@ pub struct Encoding {
 }
 
 impl Encoding {
-    fn entry(&self, term: Term) -> Entry {
+    fn entry(&self, term: TermId) -> Entry {
         self.entries.get(term.index()).copied().unwrap_or_default()
     }
 
-    pub fn entry_mut(&mut self, term: Term) -> &mut Entry {
+    pub fn entry_mut(&mut self, term: TermId) -> &mut Entry {
         if self.entries.len() <= term.index() {
             self.entries.resize(term.index() + 1, Entry::default());
         }
         &mut self.entries[term.index()]
     }
 
-    pub fn has(&self, term: Term) -> bool {
+    pub fn has(&self, term: TermId) -> bool {
         self.entry(term).is_done
     }
 
-    pub fn find(&self, formula: Term) -> Option<Lit> {
+    pub fn find(&self, formula: TermId) -> Option<Lit> {
         self.entry(formula).lit.map(|lit| lit.negated_if(formula.is_negated()))
     }
 
-    pub fn lit(&self, formula: Term) -> Lit {
+    pub fn lit(&self, formula: TermId) -> Lit {
         self.find(formula).expect("the formula is encoded")
     }
 
@@ -69,14 +69,14 @@ impl Encoding {
         self.meanings.get(lit.var()).is_some_and(Option::is_some)
     }
 
-    pub fn meaning(&self, lit: Lit) -> Term {
+    pub fn meaning(&self, lit: Lit) -> TermId {
         self.meanings[lit.var()].expect("the literal is observed").negated_if(lit.is_negative())
     }
 
     /// By variable, observed or not, its formula; or `true` if it has none.
-    pub fn all_meanings(&self, terms: &Terms, variables: usize) -> Vec<Term> {
-        let mut all: Vec<Term> = self.meanings.iter().map(|meaning| meaning.unwrap_or(Term::TRUE)).collect();
-        all.resize(variables + 1, Term::TRUE);
+    pub fn all_meanings(&self, terms: &Terms, variables: usize) -> Vec<TermId> {
+        let mut all: Vec<TermId> = self.meanings.iter().map(|meaning| meaning.unwrap_or(TermId::TRUE)).collect();
+        all.resize(variables + 1, TermId::TRUE);
         for (formula, lit) in terms.all().filter_map(|formula| Some((formula, self.find(formula)?))) {
             all[lit.var()] = formula.negated_if(lit.is_negative());
         }
@@ -84,7 +84,7 @@ impl Encoding {
     }
 
     /// Gives a new observed variable its meaning.
-    pub fn add_atom(&mut self, lit: Lit, formula: Term, is_needed: bool) {
+    pub fn add_atom(&mut self, lit: Lit, formula: TermId, is_needed: bool) {
         self.assignment.add_var(lit, is_needed);
         self.meanings.resize(lit.var(), None);
         self.meanings.push(Some(formula));
@@ -92,7 +92,7 @@ impl Encoding {
     }
 
     /// The observed literal of a formula, if it has one.
-    pub fn observed(&self, formula: Term) -> Option<Lit> {
+    pub fn observed(&self, formula: TermId) -> Option<Lit> {
         let copy = || self.copies.get(&formula.positive()).map(|lit| lit.negated_if(formula.is_negated()));
         self.find(formula).filter(|&lit| self.is_observed(lit)).or_else(copy)
     }
@@ -123,19 +123,19 @@ impl Trail for Encoding {
         self.assignment.literals().len() < self.atoms
     }
 
-    fn meaning(&self, lit: Lit) -> Term {
+    fn meaning(&self, lit: Lit) -> TermId {
         Encoding::meaning(self, lit)
     }
 
-    fn literal(&self, formula: Term) -> Option<Lit> {
+    fn literal(&self, formula: TermId) -> Option<Lit> {
         self.observed(formula)
     }
 
-    fn is_input(&self, formula: Term) -> bool {
+    fn is_input(&self, formula: TermId) -> bool {
         self.entry(formula).occurs[usize::from(formula.is_negated())]
     }
 
-    fn input_bounds(&self) -> &[Term] {
+    fn input_bounds(&self) -> &[TermId] {
         &self.input_bounds
     }
 }

@@ -5,12 +5,12 @@ use std::collections::VecDeque;
 use crate::control::Rule;
 use crate::engine::Stroke;
 use crate::sat::Lit;
-use crate::term::Term;
+use crate::term::TermId;
 
 /// A theory clause, for the lemma log and for plots.
 pub struct Record {
     pub rule: Rule,
-    pub literals: Vec<Term>,
+    pub literals: Vec<TermId>,
     pub stroke: Option<Stroke>,
 }
 
@@ -53,7 +53,7 @@ impl Clauses {
     }
 
     /// Counts and records a theory clause. Every one passes here, the reasons of propagations too.
-    pub fn note(&mut self, rule: Rule, clause: &[Lit], stroke: Option<Stroke>, meaning: impl Fn(Lit) -> Term) {
+    pub fn note(&mut self, rule: Rule, clause: &[Lit], stroke: Option<Stroke>, meaning: impl Fn(Lit) -> TermId) {
         self.counts[rule as usize][usize::from(self.is_full)] += 1;
         self.work += 10 + 2 * clause.len();
         if let Some(records) = &mut self.records {
@@ -62,7 +62,7 @@ impl Clauses {
     }
 
     /// Notes and queues a theory clause.
-    pub fn learn(&mut self, rule: Rule, clause: &[Lit], stroke: Option<Stroke>, meaning: impl Fn(Lit) -> Term) {
+    pub fn learn(&mut self, rule: Rule, clause: &[Lit], stroke: Option<Stroke>, meaning: impl Fn(Lit) -> TermId) {
         self.note(rule, clause, stroke, meaning);
         // What a theory finds again at little cost may be forgotten.
         self.push(

@@ -20,7 +20,7 @@ use crate::control::{Limits, Options, Reason, Rule, Stats};
 use crate::engine::{self, Attempt, Engine, Progress, Stroke, Subsearch};
 use crate::preprocess::break_symmetries;
 use crate::sat::{Derivation, Ending, Exchange, Lit, Sat};
-use crate::term::{Term, Terms};
+use crate::term::{TermId, Terms};
 use crate::witness::Model;
 use encode::Problem;
 pub use lemmas::Record;
@@ -41,10 +41,10 @@ pub enum Outcome {
 /// What a certificate of `unsat` is worked out from.
 pub struct Evidence<'a> {
     pub terms: &'a Terms,
-    pub formulas: &'a [Term],
+    pub formulas: &'a [TermId],
     pub derivation: Option<Derivation>,
     /// By variable, the formula that it stands for. A switch stands for `true`.
-    pub meanings: Vec<Term>,
+    pub meanings: Vec<TermId>,
     pub records: &'a [Record],
 }
 
@@ -72,7 +72,7 @@ impl Search {
         ];
         let mut sat = Sat::with_recording(&settings, keeps_records && options.certify);
         let mut problem = Problem::new(options, terms, keeps_records);
-        problem.literal(&mut sat, Term::TRUE);
+        problem.literal(&mut sat, TermId::TRUE);
         let run = Run { options: options.clone(), limits: Limits::default(), stats: Stats::default() };
         let scheduler = Scheduler::new(engines, options);
         Search { sat, propagator: Propagator { problem, scheduler, query: Query::default(), run } }
@@ -83,7 +83,7 @@ impl Search {
     }
 
     /// The store, and a test of whether a clause mentions a term.
-    pub fn terms_mut(&mut self) -> (&mut Terms, impl Fn(Term) -> bool) {
+    pub fn terms_mut(&mut self) -> (&mut Terms, impl Fn(TermId) -> bool) {
         let Problem { terms, encoding, .. } = &mut self.propagator.problem;
         (terms, |term| encoding.has(term))
     }
@@ -102,13 +102,13 @@ impl Search {
         self.sat.add_clause(&[!switch]);
     }
 
-    pub fn assert(&mut self, formula: Term, switch: Option<Lit>) {
+    pub fn assert(&mut self, formula: TermId, switch: Option<Lit>) {
         self.propagator.problem.assert(&mut self.sat, formula, switch);
         self.flush();
     }
 
     /// A literal that implies the formula, to assume.
-    pub fn literal(&mut self, formula: Term) -> Lit {
+    pub fn literal(&mut self, formula: TermId) -> Lit {
         let lit = self.propagator.problem.literal(&mut self.sat, formula);
         self.flush();
         lit
@@ -165,7 +165,7 @@ impl Search {
     /// Searches that have been built by the same steps so far may pass learned clauses through an `exchange`.
     pub fn solve(
         &mut self,
-        formulas: Vec<Term>,
+        formulas: Vec<TermId>,
         assumptions: &[Lit],
         exchange: Option<Exchange>,
         limits: &mut Limits,
@@ -259,7 +259,7 @@ impl Search {
 }
 
 /// A search for linear formulas, which an engine advances in slices.
-fn spawn(options: &Options, terms: Terms, formulas: Vec<Term>) -> Box<dyn Subsearch> {
+fn spawn(options: &Options, terms: Terms, formulas: Vec<TermId>) -> Box<dyn Subsearch> {
     let mut search = Search::with_engines(options, terms, false, Vec::new());
     formulas.iter().for_each(|&formula| search.assert(formula, None));
     search.propagator.query = Query { formulas, next_report: u64::MAX, ..Query::default() };

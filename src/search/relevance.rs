@@ -5,13 +5,13 @@ use super::state::Query;
 use crate::control::Limits;
 use crate::engine::Relevant;
 use crate::sat::Handle;
-use crate::term::{Kind, Sort, Term};
+use crate::term::{Kind, Sort, TermId};
 
 pub fn relevant(problem: &mut Problem, sat: &Handle, query: &Query, limits: &Limits) -> Relevant {
     let (mut found, mut pending) = (Relevant::default(), query.formulas.clone());
     let (mut seen, encoding) = (bitvec::bitvec![0; problem.terms.count()], &problem.encoding);
-    let holds = |formula: Term| sat.holds(encoding.lit(formula));
-    let as_true = |formula: Term| formula.negated_if(!holds(formula));
+    let holds = |formula: TermId| sat.holds(encoding.lit(formula));
+    let as_true = |formula: TermId| formula.negated_if(!holds(formula));
     pending.extend(
         query.congruences.values().flatten().filter_map(|clause| clause.iter().rfind(|&&literal| holds(literal))),
     );
@@ -24,7 +24,7 @@ pub fn relevant(problem: &mut Problem, sat: &Handle, query: &Query, limits: &Lim
         match problem.terms.kind(term) {
             Kind::And if term.is_negated() => {
                 // Best a disjunct that is needed anyway, then a linear one.
-                let cost = |arg: &Term| (!seen[arg.index()], problem.terms.is_nonlinear(*arg));
+                let cost = |arg: &TermId| (!seen[arg.index()], problem.terms.is_nonlinear(*arg));
                 pending.extend(args.iter().map(|&arg| !arg).filter(|&arg| holds(arg)).min_by_key(cost));
             }
             Kind::And => pending.extend(args),

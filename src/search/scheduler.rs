@@ -9,7 +9,7 @@ use std::time::Instant;
 use super::door::{Door, Effect};
 use crate::control::Options;
 use crate::engine::{Contract, Demand, Engine, Finding, MIN_SLICE, Moment, Outlook, Relevant, Report};
-use crate::term::Term;
+use crate::term::TermId;
 
 /// What an engine may spend before the search has done anything.
 const GRANT: u64 = 60_000;
@@ -38,7 +38,7 @@ struct Round {
     /// At a full assignment, lemmas and splits wait for the end of the round, since a conflict makes them needless.
     refinements: Vec<Finding>,
     /// Relevant literals that have been found to have no common solution.
-    refuted: Vec<Term>,
+    refuted: Vec<TermId>,
     has_hope: bool,
 }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use crate::control::{Limits, Options, Stats};
 use crate::engine::Attempt;
 use crate::sat::Lit;
-use crate::term::Term;
+use crate::term::TermId;
 use crate::theory::lia::Lia;
 use crate::witness::Model;
 
@@ -18,9 +18,9 @@ pub struct Run {
 #[derive(Default)]
 pub struct Query {
     /// The formulas that a model must satisfy.
-    pub formulas: Vec<Term>,
+    pub formulas: Vec<TermId>,
     /// The Ackermann lemmas of each pair of calls that a point has failed on. One true literal of each is relevant.
-    pub congruences: BTreeMap<(Term, Term), Vec<Vec<Term>>>,
+    pub congruences: BTreeMap<(TermId, TermId), Vec<Vec<TermId>>>,
     /// Assumed, and guards the clauses that are not consequences of the formulas.
     pub switch: Option<Lit>,
     /// How many assignments were blocked without being refuted. After one, there can be no `unsat`.

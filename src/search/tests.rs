@@ -18,9 +18,9 @@ use crate::testing::{World, q};
 
 struct Signature {
     terms: Terms,
-    reals: Vec<Term>,
-    elements: Vec<Term>,
-    flags: Vec<Term>,
+    reals: Vec<TermId>,
+    elements: Vec<TermId>,
+    flags: Vec<TermId>,
 }
 
 /// Variables of each sort, with `ite` terms and, if asked, applications and nonlinear terms over them.
@@ -46,7 +46,7 @@ fn signature(rng: &mut Rng, has_calls: bool, is_nonlinear: bool) -> Signature {
     Signature { terms, reals, elements, flags }
 }
 
-fn formula(rng: &mut Rng, signature: &mut Signature, depth: u32) -> Term {
+fn formula(rng: &mut Rng, signature: &mut Signature, depth: u32) -> TermId {
     let Signature { terms, reals, elements, flags } = signature;
     let atom = match rng.u8(..6) {
         _ if depth > 0 => {
@@ -65,7 +65,7 @@ fn formula(rng: &mut Rng, signature: &mut Signature, depth: u32) -> Term {
     atom.negated_if(rng.bool())
 }
 
-fn solve(terms: Terms, formulas: &[Term], options: &Options) -> (Search, Outcome) {
+fn solve(terms: Terms, formulas: &[TermId], options: &Options) -> (Search, Outcome) {
     let mut search = Search::new(options, terms, true);
     formulas.iter().for_each(|&formula| search.assert(formula, None));
     let outcome = search.solve(formulas.to_vec(), &[], None, &mut Limits::new(options, &Interrupter::default()));
@@ -73,8 +73,8 @@ fn solve(terms: Terms, formulas: &[Term], options: &Options) -> (Search, Outcome
 }
 
 /// Fourier-Motzkin elimination: whether the negations of these bounds have a common solution.
-fn is_refutable(terms: &Terms, clause: &[Term]) -> bool {
-    let row = |&literal: &Term| {
+fn is_refutable(terms: &Terms, clause: &[TermId]) -> bool {
+    let row = |&literal: &TermId| {
         let (side, cmp, bound) = terms.comparison(!literal).unwrap();
         let sign = q(&Rat::from(if matches!(cmp, Cmp::Le | Cmp::Lt) { 1 } else { -1 }));
         let items = Linear::of(terms, side).items.into_iter().map(|(x, c)| (x, q(&c) * &sign));
@@ -103,7 +103,7 @@ fn every_theory_clause_is_valid() {
     let (rng, mut rules) = (&mut Rng::with_seed(1), BTreeSet::new());
     for round in 0..400 {
         let mut signature = signature(rng, true, round % 4 == 0);
-        let formulas: Vec<Term> = (0..14).map(|depth| formula(rng, &mut signature, 1 + depth % 2)).collect();
+        let formulas: Vec<TermId> = (0..14).map(|depth| formula(rng, &mut signature, 1 + depth % 2)).collect();
         let options = Options {
             row_propagation: 30,
             ackermann_after: 1,
@@ -146,7 +146,7 @@ fn preprocessing_keeps_the_truth_of_formulas() {
     let (rng, mut substituted, mut learned) = (&mut Rng::with_seed(2), 0, 0);
     for _ in 0..600 {
         let mut signature = signature(rng, false, false);
-        let facts: Vec<Term> = (0..4).map(|depth| formula(rng, &mut signature, depth % 3)).collect();
+        let facts: Vec<TermId> = (0..4).map(|depth| formula(rng, &mut signature, depth % 3)).collect();
         let Signature { terms, elements, .. } = &mut signature;
         let mut chain = || [(); 2].map(|()| terms.equal(pick(rng, &elements[..4]), pick(rng, &elements[..4])));
         let (first, second) = (chain(), chain());
@@ -154,7 +154,7 @@ fn preprocessing_keeps_the_truth_of_formulas() {
         let (diamond, all) = (terms.or(branches), terms.and(facts.clone()));
         let (equalities, mut substitution) = (common_equalities(terms, diamond), Substitution::default());
         let rest = substitution.extend(terms, facts, |_| true, &Limits::default());
-        let definitions: Vec<Term> =
+        let definitions: Vec<TermId> =
             substitution.definitions.iter().map(|(&x, &value)| terms.equal(x, value)).collect();
         let equivalent = terms.and(rest.into_iter().chain(definitions));
         for salt in 0..40 {
@@ -174,15 +174,15 @@ fn symmetry_breaking_keeps_satisfiability() {
     for _ in 0..300 {
         let (mut terms, sort) = (Terms::default(), Syntax::default().declare_sort("U".into()));
         let [constants, others] = [4, 2].map(|count| (0..count).map(|_| terms.fresh(sort)).collect::<Vec<_>>());
-        let iterate = |terms: &mut Terms, x: Term, times: usize| {
+        let iterate = |terms: &mut Terms, x: TermId, times: usize| {
             (0..times).fold(x, |x, _| terms.call(Head::Fresh(100), sort, &[x]))
         };
-        let mut formulas: Vec<Term> = (0..4)
+        let mut formulas: Vec<TermId> = (0..4)
             .flat_map(|i| (0..i).map(move |j| (i, j)))
             .map(|(i, j)| !terms.equal(constants[i], constants[j]))
             .collect();
         for term in constants.iter().map(|&c| iterate(&mut terms, c, 1)).chain(others.clone()).collect::<Vec<_>>() {
-            let options: Vec<Term> = constants.iter().map(|&c| terms.equal(term, c)).collect();
+            let options: Vec<TermId> = constants.iter().map(|&c| terms.equal(term, c)).collect();
             formulas.push(terms.or(options));
         }
         for _ in 0..3 {
@@ -198,7 +198,7 @@ fn symmetry_breaking_keeps_satisfiability() {
             }
         }
         let clauses = break_symmetries(&mut terms, &formulas, &Limits::default());
-        let is_sat = |formulas: &[Term]| {
+        let is_sat = |formulas: &[TermId]| {
             matches!(
                 solve(terms.clone(), formulas, &Options { symmetry: false, ..Options::default() }).1,
                 Outcome::Sat(_)
@@ -217,12 +217,12 @@ fn a_model_is_accepted_on_its_variables_and_tables_alone() {
     let calls = [x, y].map(|arg| terms.call(Head::Outside(crate::term::Builtin::Log), Sort::REAL, &[arg]));
     let formula = terms.compare(calls[0], Cmp::Lt, calls[1]);
     let mut model = Model::default();
-    model.set(calls[1], Term::ONE);
+    model.set(calls[1], TermId::ONE);
     assert!(!model::satisfies(&mut model, &terms, &[formula], &Limits::default()), "x and y are both 0");
 }
 
 /// Knows that x x = 49 at x = 7, and offers a wrong model after the right one.
-struct Toy(Term);
+struct Toy(TermId);
 
 impl Engine for Toy {
     fn contract(&self, _: &Options) -> Contract {

@@ -249,7 +249,7 @@ impl<'w> Interpreter<'w> {
         let result = read(&mut parser)?;
         parser.lexer.close()?;
         for (label, expr) in parser.labels {
-            self.names.bind(label, Meaning::Term(expr));
+            self.names.bind(label, Meaning::TermId(expr));
             self.labels.push((label.into(), expr));
         }
         self.session.reading_stopped_by = self.reading.stopped_by().or(self.session.reading_stopped_by);

@@ -39,7 +39,7 @@ impl Interpreter<'_> {
             return Ok(None);
         }
         let constant = self.syntax.make(Op::Symbol(symbol), sort, &[]);
-        self.names.bind(name, Meaning::Term(constant));
+        self.names.bind(name, Meaning::TermId(constant));
         for bound in range {
             let bound = self.syntax.formula(self.syntax.op(bound), &[constant, self.syntax.args(bound)[1]]);
             self.add_assertion(bound, None, Some(export::text(&self.syntax, bound)));
@@ -73,7 +73,8 @@ impl Interpreter<'_> {
             }
             Ok((name, sorts, body))
         })?;
-        self.names.bind(name, if sorts.is_empty() { Meaning::Term(body) } else { Meaning::Macro(sorts.into(), body) });
+        self.names
+            .bind(name, if sorts.is_empty() { Meaning::TermId(body) } else { Meaning::Macro(sorts.into(), body) });
         Ok(None)
     }
 

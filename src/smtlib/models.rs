@@ -6,7 +6,7 @@ use super::{Interpreter, excerpt, list, number};
 use crate::control::DomainRule;
 use crate::number::Rat;
 use crate::solver::{Digits, Range, Solution, Spelling};
-use crate::term::{Builtin, Expr, Head, Op, Printer, Sort, Term, quoted};
+use crate::term::{Builtin, Expr, Head, Op, Printer, Sort, TermId, quoted};
 
 /// A reply, or why there is none.
 type Reply = Result<String, String>;
@@ -31,7 +31,7 @@ impl Interpreter<'_> {
     }
 
     /// A real that is written in decimals gets at least `digits` of them after the point.
-    fn print(&mut self, value: Term, sort: Sort, digits: u32) -> Option<String> {
+    fn print(&mut self, value: TermId, sort: Sort, digits: u32) -> Option<String> {
         let is_taken = &|name: &str| self.names.term(name).is_some();
         let spelling = Spelling { syntax: &self.syntax, form: self.session.options().algebraic, is_taken, digits };
         let point = &mut self.session.solution()?.model.point;
@@ -96,8 +96,10 @@ impl Interpreter<'_> {
                 true => solution.terms.fresh(Sort::REAL),
                 false => solution.lower(&self.syntax, arg),
             };
-            let args: Vec<Term> = self.syntax.args(expr).iter().map(&mut lower).collect();
-            if args.windows(args.len().min(2)).any(|args| builtin.define(&mut solution.terms, args).when != Term::TRUE)
+            let args: Vec<TermId> = self.syntax.args(expr).iter().map(&mut lower).collect();
+            if args
+                .windows(args.len().min(2))
+                .any(|args| builtin.define(&mut solution.terms, args).when != TermId::TRUE)
             {
                 found.insert(builtin);
             }

@@ -9,7 +9,7 @@ use crate::term::{Builtin, Expr, Op, Sort, Symbol};
 
 #[derive(Clone)]
 pub enum Meaning {
-    Term(Expr),
+    TermId(Expr),
     Function(Symbol),
     /// A definition with parameters of these sorts.
     Macro(Rc<[Sort]>, Expr),

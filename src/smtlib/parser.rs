@@ -268,7 +268,7 @@ impl<'a, 's> Parser<'a, 's> {
             return Ok(Head::Op(op));
         }
         match (self.names.term(name), Builtin::named(name)) {
-            (Some(Meaning::Term(_)), _) => {
+            (Some(Meaning::TermId(_)), _) => {
                 Err(self.lexer.error(format!("`{}` is a constant, and takes no arguments", excerpt(name))))
             }
             _ if self.locals.contains_key(name) => {
@@ -330,7 +330,7 @@ impl<'a, 's> Parser<'a, 's> {
         if let Some(&expr) = self.locals.get(name) {
             return Ok(expr);
         }
-        if let Some(&Meaning::Term(expr)) = self.names.term(name) {
+        if let Some(&Meaning::TermId(expr)) = self.names.term(name) {
             return Ok(expr);
         }
         if is_bare && number::looks_numeric(name) {

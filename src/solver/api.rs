@@ -6,7 +6,7 @@ use num_rational::BigRational;
 use super::value::to_public;
 use super::{Answer, Bool, Context, Digits, Error, Goal, Int, Operand, Range, Real, RealValue, Session};
 use crate::control::{Interrupter, OptionError};
-use crate::term::Term;
+use crate::term::TermId;
 
 /// Names an objective of a [`Solver`].
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -127,7 +127,7 @@ impl<'c> Solver<'c> {
         self.session.core().map(|core| core.assumed.clone()).ok_or(Error::NoCore)
     }
 
-    fn evaluate(&mut self, term: super::Term<'c>) -> Result<Term, Error> {
+    fn evaluate(&mut self, term: super::Term<'c>) -> Result<TermId, Error> {
         let expr = self.context.expr(term)?;
         self.session.has_model().then_some(()).ok_or(Error::NoModel)?;
         self.session.evaluate(&mut self.context.syntax(), expr).ok_or(Error::Undetermined)
@@ -135,7 +135,7 @@ impl<'c> Solver<'c> {
 
     /// After `Sat`: whether a formula holds in the model.
     pub fn holds(&mut self, formula: Bool<'c>) -> Result<bool, Error> {
-        Ok(self.evaluate(formula.into())? == Term::TRUE)
+        Ok(self.evaluate(formula.into())? == TermId::TRUE)
     }
 
     /// After `Sat`: the value of an integer term.

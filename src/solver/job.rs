@@ -13,7 +13,7 @@ use crate::number::Rat;
 use crate::preprocess::{Substitution, common_equalities};
 use crate::sat::{Exchange, Lit};
 use crate::search::{Outcome, Search};
-use crate::term::{Expr, Kind, Lowering, Printer, Syntax, Term, TermMap, Terms};
+use crate::term::{Expr, Kind, Lowering, Printer, Syntax, TermId, TermMap, Terms};
 use crate::witness::{Model, Source};
 
 /// The search is built anew once popped scopes have left more variables behind than this, and than are in use.
@@ -39,9 +39,9 @@ pub struct Job {
     /// How many assertions have been taken in.
     taken: usize,
     /// What they became, each with the place of the last assertion that it came from.
-    formulas: Vec<(usize, Term)>,
+    formulas: Vec<(usize, TermId)>,
     /// What is still to be encoded, last first, with its place and its switch.
-    pending: Vec<(usize, Term, Option<Lit>)>,
+    pending: Vec<(usize, TermId, Option<Lit>)>,
     /// The level up to which untracked assertions are permanent, and whether it has been popped.
     committed: usize,
     is_outdated: bool,
@@ -97,7 +97,7 @@ impl Job {
     }
 
     /// The formula as the search gets it, and the equalities that it implies.
-    fn simplify(&mut self, formula: Term) -> (Term, Vec<Term>) {
+    fn simplify(&mut self, formula: TermId) -> (TermId, Vec<TermId>) {
         let terms = self.search.terms_mut().0;
         let formula = self.substitution.apply(terms, formula);
         let facts = if self.options.common_equalities { terms.conjuncts(formula) } else { Vec::new() };
@@ -105,7 +105,7 @@ impl Job {
         (terms.with_distincts_defined(formula), implied)
     }
 
-    fn add(&mut self, place: usize, formula: Term, switch: Option<Lit>) {
+    fn add(&mut self, place: usize, formula: TermId, switch: Option<Lit>) {
         let (formula, implied) = self.simplify(formula);
         self.formulas.push((place, formula));
         self.search.assert(formula, switch);
@@ -127,7 +127,7 @@ impl Job {
                 self.lowering.prepare(syntax, terms, assertion.expr, limits).filter(|()| !limits.is_over())?;
                 Some(self.lowering.assertion(syntax, terms, assertion.expr))
             };
-            let mut facts = rest[..count].iter().map(lower).collect::<Option<Vec<Term>>>()?;
+            let mut facts = rest[..count].iter().map(lower).collect::<Option<Vec<TermId>>>()?;
             if !first.is_tracked && terms.count() - before > (2 * before).max(self.options.large_scope as usize) {
                 self.committed = first.level;
             }
@@ -167,7 +167,7 @@ impl Job {
         &mut self,
         syntax: &Syntax,
         exprs: &[Expr],
-        formulas: &mut Vec<Term>,
+        formulas: &mut Vec<TermId>,
         limits: &Limits,
     ) -> Option<Vec<Lit>> {
         let assume = |&expr: &Expr| {
@@ -185,7 +185,7 @@ impl Job {
     pub fn check(&mut self, syntax: &Syntax, query: Query<'_>, limits: &mut Limits) -> Verdict<Box<Model>> {
         let (start, exchange) = (Instant::now(), self.exchange.take());
         self.take(syntax, query, limits);
-        let mut formulas: Vec<Term> =
+        let mut formulas: Vec<TermId> =
             self.formulas.iter().filter(|f| !query.without.contains(&f.0)).map(|f| f.1).collect();
         let assumed = self.assume(syntax, query.assumptions, &mut formulas, limits);
         let Some(assumed) = assumed.filter(|_| !limits.is_over()) else {
@@ -219,14 +219,14 @@ impl Job {
     }
 
     /// Whether a model gives every variable a number of its sort, after mending what can be mended.
-    fn settle(&self, model: &mut Model, formulas: &[Term]) -> bool {
+    fn settle(&self, model: &mut Model, formulas: &[TermId]) -> bool {
         let terms = self.search.terms();
         let source = Source { terms, definitions: &TermMap::default(), limits: &Limits::default() };
         let mut undefined = model.doubtful_values(source);
         undefined.retain(|&value| !model.is_real(value, source.limits));
         if !undefined.is_empty() {
             model.clear_values(terms, &undefined);
-            if !formulas.iter().all(|&formula| model.value(source, formula) == Some(Term::TRUE)) {
+            if !formulas.iter().all(|&formula| model.value(source, formula) == Some(TermId::TRUE)) {
                 return false;
             }
         }

@@ -7,7 +7,7 @@ use crate::control::Rule;
 use crate::engine::Stroke;
 use crate::function::Func;
 use crate::search::{Record, Search};
-use crate::term::{Head, Kind, Printer, Sort, Syntax, Term};
+use crate::term::{Head, Kind, Printer, Sort, Syntax, TermId};
 
 /// An application, and the lines that were added around its graph.
 pub struct Curve {
@@ -58,12 +58,12 @@ impl Trace {
 /// Names are made up, with the user's in a comment: a term may be left from a popped scope, whose names are gone.
 fn write_query(log: &mut impl Write, printer: &Printer<'_>, records: &[Record]) -> io::Result<()> {
     let terms = printer.terms;
-    let sort = |term: Term| match terms.sort(term) {
+    let sort = |term: TermId| match terms.sort(term) {
         Sort::BOOL => "Bool".into(),
         Sort::REAL => "Real".into(),
         sort => format!("s{}", sort.index()),
     };
-    let name = |term: Term| Printer::signed(term, &format!("t{}", term.index()));
+    let name = |term: TermId| Printer::signed(term, &format!("t{}", term.index()));
     let (mut sorts, mut functions) = (BTreeSet::new(), BTreeMap::new());
     writeln!(log, "(push 1)")?;
     for term in terms.below(records.iter().flat_map(|record| &record.literals).copied(), |_| true) {
@@ -72,7 +72,7 @@ fn write_query(log: &mut impl Write, printer: &Printer<'_>, records: &[Record]) 
         }
         let args: Vec<String> = terms.args(term).iter().map(|&arg| name(arg)).collect();
         // Every term is a real, so a whole unknown is declared under another name and converted.
-        let whole = |term: Term| format!("(to_int {})", name(term));
+        let whole = |term: TermId| format!("(to_int {})", name(term));
         let body = match terms.kind(term) {
             Kind::Var(head) if head.is_whole() => {
                 writeln!(log, "(declare-fun n{} () Int) ; {}", term.index(), printer.head(head).escape_debug())?;

@@ -10,7 +10,7 @@ use super::solution::Solution;
 use super::{certify, cores};
 use crate::control::{Interrupter, Limits, OptionError, Options, Reason, Stats};
 use crate::proof::Writer;
-use crate::term::{Expr, Syntax, Term};
+use crate::term::{Expr, Syntax, TermId};
 
 #[derive(Default)]
 pub struct Session {
@@ -235,7 +235,7 @@ impl Session {
     }
 
     /// The value of an expression, as a term of the solution's point, if it can be proved.
-    pub fn evaluate(&mut self, syntax: &mut Syntax, expr: Expr) -> Option<Term> {
+    pub fn evaluate(&mut self, syntax: &mut Syntax, expr: Expr) -> Option<TermId> {
         let solution = self.solution().filter(|_| !syntax.has_unread(expr))?;
         if !syntax.has_quantifier(expr) {
             return solution.value(syntax, expr);

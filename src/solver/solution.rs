@@ -3,7 +3,7 @@
 use super::query::Checked;
 use crate::control::{DomainRule, Limits};
 use crate::number::{Bounds, Rat};
-use crate::term::{Expr, Lowering, Syntax, Term, TermMap, Terms};
+use crate::term::{Expr, Lowering, Syntax, TermId, TermMap, Terms};
 use crate::witness::{Model, Source};
 
 pub struct Solution {
@@ -33,17 +33,17 @@ impl Solution {
         self.lowering.truncate(expressions);
     }
 
-    pub fn lower(&mut self, syntax: &Syntax, expr: Expr) -> Term {
+    pub fn lower(&mut self, syntax: &Syntax, expr: Expr) -> TermId {
         self.lowering.term(syntax, &mut self.terms, expr)
     }
 
     /// The value of a term of our store, as a term of the point's, if it can be proved.
-    pub fn value_of(&mut self, term: Term) -> Option<Term> {
+    pub fn value_of(&mut self, term: TermId) -> Option<TermId> {
         let source = Source { terms: &self.terms, definitions: &TermMap::default(), limits: &Limits::default() };
         self.model.value(source, term)
     }
 
-    pub fn rational_of(&mut self, term: Term) -> Option<Rat> {
+    pub fn rational_of(&mut self, term: TermId) -> Option<Rat> {
         let value = self.value_of(term)?;
         let point = &mut self.model.point;
         let closed = point.terms.as_number(value).map(|_| value).or_else(|| point.closed_form(value, 0))?;
@@ -51,7 +51,7 @@ impl Solution {
     }
 
     /// Close rationals around the value of a real term. They are equal if it is known to be rational.
-    pub fn range_of(&mut self, term: Term) -> Option<(Rat, Rat)> {
+    pub fn range_of(&mut self, term: TermId) -> Option<(Rat, Rat)> {
         if let Some(exact) = self.rational_of(term) {
             return Some((exact.clone(), exact));
         }
@@ -68,13 +68,13 @@ impl Solution {
         })
     }
 
-    pub fn value(&mut self, syntax: &Syntax, expr: Expr) -> Option<Term> {
+    pub fn value(&mut self, syntax: &Syntax, expr: Expr) -> Option<TermId> {
         let term = self.lower(syntax, expr);
         self.value_of(term)
     }
 
     pub fn holds(&mut self, syntax: &Syntax, formula: Expr) -> Option<bool> {
-        self.value(syntax, formula).map(|value| value == Term::TRUE)
+        self.value(syntax, formula).map(|value| value == TermId::TRUE)
     }
 
     pub fn range(&mut self, syntax: &Syntax, expr: Expr) -> Option<(Rat, Rat)> {
@@ -85,7 +85,7 @@ impl Solution {
     /// Whether a formula holds with every application inside its domain.
     pub fn holds_inside_domains(&mut self, syntax: &Syntax, formula: Expr) -> bool {
         let term = Lowering::new(DomainRule::Restricted).assertion(syntax, &mut self.terms, formula);
-        self.value_of(term) == Some(Term::TRUE)
+        self.value_of(term) == Some(TermId::TRUE)
     }
 
     /// Proves the root again and evaluates the formulas as they were written. Says whether all are proved, and fails
@@ -96,7 +96,7 @@ impl Solution {
         for (place, &expr) in formulas.iter().enumerate() {
             let formula = lowering.assertion(syntax, &mut self.terms, expr);
             match self.value_of(formula) {
-                Some(Term::FALSE) => {
+                Some(TermId::FALSE) => {
                     return Err(format!("the model does not satisfy formula {} of the query", place + 1));
                 }
                 value => is_proved &= value.is_some(),

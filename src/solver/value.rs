@@ -9,7 +9,7 @@ use num_rational::BigRational;
 use crate::algebra::Multi;
 use crate::control::{AlgebraicForm, Limits};
 use crate::number::{Bounds, Rat};
-use crate::term::{Printer, Syntax, Term};
+use crate::term::{Printer, Syntax, TermId};
 use crate::witness::Point;
 
 /// A closed form with more parts than this is printed as an enclosure.
@@ -51,13 +51,13 @@ pub fn from_public(value: &BigRational) -> Option<Rat> {
 }
 
 impl Digits<'_> {
-    fn exact(&mut self, value: Term) -> Option<Rat> {
+    fn exact(&mut self, value: TermId) -> Option<Rat> {
         let closed = self.0.terms.as_number(value).map(|_| value).or_else(|| self.0.closed_form(value, 0))?;
         self.0.terms.as_number(closed).cloned()
     }
 
     /// Rationals around the value that are at most `width` apart.
-    fn around(&mut self, value: Term, width: &Rat) -> Option<(Rat, Rat)> {
+    fn around(&mut self, value: TermId, width: &Rat) -> Option<(Rat, Rat)> {
         let start = (64 - width.magnitude().min(0)) as u32;
         (0..6).map(|doublings| start << doublings).take_while(|&bits| bits <= start.max(1 << 15)).find_map(|bits| {
             let enclosure = self.0.enclose(value, bits, &Limits::default());
@@ -68,7 +68,7 @@ impl Digits<'_> {
         })
     }
 
-    pub fn value(&mut self, value: Term, bits: u32) -> Option<RealValue> {
+    pub fn value(&mut self, value: TermId, bits: u32) -> Option<RealValue> {
         if let Some(exact) = self.exact(value) {
             return Some(RealValue::Exact(to_public(&exact)));
         }
@@ -77,7 +77,7 @@ impl Digits<'_> {
     }
 
     /// The first form of the value, in the order that the spelling prefers, that has no symbol of the script's own.
-    pub fn text(&mut self, value: Term, spelling: &Spelling<'_>) -> Option<String> {
+    pub fn text(&mut self, value: TermId, spelling: &Spelling<'_>) -> Option<String> {
         if let Some(number) = self.0.terms.as_number(value) {
             return Some(number.to_smtlib());
         }
@@ -90,13 +90,13 @@ impl Digits<'_> {
             .or_else(|| self.root_of(value).filter(is_free))
     }
 
-    fn closed_form(&mut self, value: Term, syntax: &Syntax) -> Option<String> {
+    fn closed_form(&mut self, value: TermId, syntax: &Syntax) -> Option<String> {
         let closed = self.0.closed_form(value, MAX_CLOSED_FORM)?;
         let limit = if self.0.terms.as_number(closed).is_some() { usize::MAX } else { 2000 };
         Printer { terms: &self.0.terms, syntax }.text(closed, limit)
     }
 
-    fn between(&mut self, value: Term, digits: u32) -> Option<String> {
+    fn between(&mut self, value: TermId, digits: u32) -> Option<String> {
         let scale = Rat::from(10).pow(digits);
         let (lo, hi) = self.around(value, &scale.recip())?;
         let [lo, hi] =
@@ -105,7 +105,7 @@ impl Digits<'_> {
     }
 
     /// SMT-COMP's form of an algebraic number: a polynomial, lowest degree first, and a range with only this root.
-    fn root_of(&mut self, value: Term) -> Option<String> {
+    fn root_of(&mut self, value: TermId) -> Option<String> {
         let number = self.0.algebraic_value(value, true)?;
         let (lo, hi) = number.ends();
         let Some(polynomial) = number.polynomial() else { return Some(lo.to_smtlib()) };
@@ -116,10 +116,10 @@ impl Digits<'_> {
     }
 
     /// How many digits after the point tell those of the values apart that differ.
-    pub fn parting_digits(&mut self, values: impl IntoIterator<Item = Term>) -> u32 {
-        let (mut sorted, limits) = (Vec::<Term>::new(), Limits::default());
+    pub fn parting_digits(&mut self, values: impl IntoIterator<Item = TermId>) -> u32 {
+        let (mut sorted, limits) = (Vec::<TermId>::new(), Limits::default());
         for value in values {
-            let order = |&other: &Term| {
+            let order = |&other: &TermId| {
                 let difference = self.0.terms.minus(other, value);
                 self.0.sign(difference, &limits).unwrap_or(Ordering::Equal)
             };
@@ -127,7 +127,7 @@ impl Digits<'_> {
                 sorted.insert(place, value);
             }
         }
-        let digits = |pair: &[Term]| {
+        let digits = |pair: &[TermId]| {
             let gap = self.0.terms.minus(pair[1], pair[0]);
             let least = (0..10).find_map(|k| self.0.enclose(gap, 64 << k, &limits).lower().filter(Rat::is_positive));
             // A digit is more than three bits.
@@ -137,7 +137,7 @@ impl Digits<'_> {
     }
 
     /// A decimal within one unit of its last digit, with `?` if it is not the exact value.
-    pub fn decimal_text(&mut self, value: Term, digits: u32) -> Option<String> {
+    pub fn decimal_text(&mut self, value: TermId, digits: u32) -> Option<String> {
         let scale = Rat::from(10).pow(digits);
         if let Some(exact) = self.exact(value) {
             let units = exact.abs() * scale;

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Kind, Sort, Term, Terms};
+use super::{Kind, Sort, TermId, Terms};
 use crate::function::{Base, Closed, Func, Parity};
 use crate::number::Rat;
 
@@ -16,7 +16,7 @@ const MAX_FOLDED_BITS: usize = 1 << 16;
 /// A linear combination being put together.
 #[derive(Clone, Default)]
 pub struct Linear {
-    pub items: SmallVec<[(Term, Rat); 4]>,
+    pub items: SmallVec<[(TermId, Rat); 4]>,
     pub constant: Rat,
 }
 
@@ -25,14 +25,14 @@ impl Linear {
         Linear { items: SmallVec::new(), constant }
     }
 
-    pub fn of(terms: &Terms, term: Term) -> Linear {
+    pub fn of(terms: &Terms, term: TermId) -> Linear {
         let mut sum = Linear::default();
         sum.add(terms, &Rat::ONE, term);
         sum
     }
 
     /// `self += factor * term`.
-    pub fn add(&mut self, terms: &Terms, factor: &Rat, term: Term) {
+    pub fn add(&mut self, terms: &Terms, factor: &Rat, term: TermId) {
         if !matches!(terms.kind(term), Kind::Sum | Kind::Number) {
             return self.items.push((term, factor.clone()));
         }
@@ -58,13 +58,13 @@ impl Linear {
 }
 
 impl Terms {
-    pub fn sum(&mut self, mut sum: Linear) -> Term {
+    pub fn sum(&mut self, mut sum: Linear) -> TermId {
         sum.normalize();
         match &sum.items[..] {
             [] => self.number(sum.constant),
             [(only, factor)] if factor.is_one() && sum.constant.is_zero() => *only,
             items => {
-                let args: SmallVec<[Term; 8]> = items.iter().map(|item| item.0).collect();
+                let args: SmallVec<[TermId; 8]> = items.iter().map(|item| item.0).collect();
                 let numbers: SmallVec<[Rat; 8]> =
                     sum.items.into_iter().map(|item| item.1).chain([sum.constant]).collect();
                 self.make(Kind::Sum, Sort::REAL, &args, &numbers)
@@ -73,26 +73,26 @@ impl Terms {
     }
 
     /// The sum of `factor * term` over `items`.
-    pub fn combine(&mut self, items: &[(Rat, Term)]) -> Term {
+    pub fn combine(&mut self, items: &[(Rat, TermId)]) -> TermId {
         let mut sum = Linear::default();
         items.iter().for_each(|(factor, term)| sum.add(self, factor, *term));
         self.sum(sum)
     }
 
-    pub fn scale(&mut self, factor: Rat, term: Term) -> Term {
+    pub fn scale(&mut self, factor: Rat, term: TermId) -> TermId {
         if factor.is_one() { term } else { self.combine(&[(factor, term)]) }
     }
 
-    pub fn minus(&mut self, a: Term, b: Term) -> Term {
+    pub fn minus(&mut self, a: TermId, b: TermId) -> TermId {
         self.combine(&[(Rat::ONE, a), (Rat::MINUS_ONE, b)])
     }
 
     /// Writes `sum` as `scale * term + constant`, where `term` is fit for an atom. The scale of a number is 0.
-    pub fn split(&mut self, mut sum: Linear) -> (Rat, Term, Rat) {
+    pub fn split(&mut self, mut sum: Linear) -> (Rat, TermId, Rat) {
         sum.normalize();
         let constant = std::mem::take(&mut sum.constant);
         match &sum.items[..] {
-            [] => (Rat::ZERO, Term::ZERO, constant),
+            [] => (Rat::ZERO, TermId::ZERO, constant),
             [(only, factor)] => (factor.clone(), *only, constant),
             items => {
                 let unit = items.iter().fold(Rat::ZERO, |unit, item| unit.common_measure(&item.1));
@@ -105,21 +105,21 @@ impl Terms {
     }
 
     /// Writes a term as a number times a term that is no multiple of another.
-    pub fn as_multiple(&self, term: Term) -> (Rat, Term) {
+    pub fn as_multiple(&self, term: TermId) -> (Rat, TermId) {
         match (self.kind(term), self.args(term), self.numbers(term)) {
-            (Kind::Number, _, [value]) => (value.clone(), Term::ONE),
+            (Kind::Number, _, [value]) => (value.clone(), TermId::ONE),
             (Kind::Sum, [only], [factor, constant]) if constant.is_zero() => (factor.clone(), *only),
             _ => (Rat::ONE, term),
         }
     }
 
     /// The base and the exponent of a factor.
-    pub fn as_power(&self, term: Term) -> (Term, u32) {
+    pub fn as_power(&self, term: TermId) -> (TermId, u32) {
         if let Kind::Apply(Func::Power(exponent)) = self.kind(term) { (self.arg(term), exponent) } else { (term, 1) }
     }
 
-    pub fn product(&mut self, factors: &[Term]) -> Term {
-        let (mut coefficient, mut powers) = (Rat::ONE, SmallVec::<[(Term, u32); 8]>::new());
+    pub fn product(&mut self, factors: &[TermId]) -> TermId {
+        let (mut coefficient, mut powers) = (Rat::ONE, SmallVec::<[(TermId, u32); 8]>::new());
         for &factor in factors {
             let (number, rest) = self.as_multiple(factor);
             if coefficient.bits().min(number.bits()) > MAX_FOLDED_BITS {
@@ -141,35 +141,35 @@ impl Terms {
             kept.1 += if merge { later.1 } else { 0 };
             merge
         });
-        let mut args = SmallVec::<[Term; 8]>::new();
+        let mut args = SmallVec::<[TermId; 8]>::new();
         for (base, exponent) in powers {
             let power = self.power(base, exponent);
             let (number, rest) = if exponent == 1 { (Rat::ONE, power) } else { self.as_multiple(power) };
             coefficient = coefficient * number;
-            args.extend(Some(rest).filter(|&rest| rest != Term::ONE));
+            args.extend(Some(rest).filter(|&rest| rest != TermId::ONE));
         }
         let product = self.bare_product(&args);
         self.scale(coefficient, product)
     }
 
     /// The product of exactly these factors, with nothing merged.
-    pub fn bare_product(&mut self, factors: &[Term]) -> Term {
+    pub fn bare_product(&mut self, factors: &[TermId]) -> TermId {
         match *factors {
-            [] => Term::ONE,
+            [] => TermId::ONE,
             [only] => only,
             _ => self.make(Kind::Product, Sort::REAL, factors, &[]),
         }
     }
 
-    pub fn power(&mut self, base: Term, exponent: u32) -> Term {
+    pub fn power(&mut self, base: TermId, exponent: u32) -> TermId {
         match exponent {
-            0 => Term::ONE,
+            0 => TermId::ONE,
             1 => base,
             _ => self.apply(Func::Power(exponent), base),
         }
     }
 
-    fn as_closed(&self, term: Term) -> Option<Closed> {
+    fn as_closed(&self, term: TermId) -> Option<Closed> {
         let (factor, rest) = self.as_multiple(term);
         let base = match self.kind(rest) {
             Kind::Number => Base::One,
@@ -182,10 +182,10 @@ impl Terms {
         Some(Closed::new(factor, base))
     }
 
-    fn closed(&mut self, value: Closed) -> Term {
+    fn closed(&mut self, value: Closed) -> TermId {
         let base = match value.base {
-            Base::One => Term::ONE,
-            Base::Pi => Term::PI,
+            Base::One => TermId::ONE,
+            Base::Pi => TermId::PI,
             Base::Sqrt(n) => {
                 let radicand = self.number(n.into());
                 self.make(Kind::Apply(Func::Root(2)), Sort::REAL, &[radicand], &[])
@@ -194,7 +194,7 @@ impl Terms {
         self.scale(value.factor, base)
     }
 
-    pub fn apply(&mut self, function: Func, x: Term) -> Term {
+    pub fn apply(&mut self, function: Func, x: TermId) -> TermId {
         if let Some(value) = self.as_closed(x).and_then(|x| function.exact(&x)) {
             return self.closed(value);
         }
@@ -214,20 +214,20 @@ impl Terms {
     }
 
     /// f(c x) = f(c) f(x), for a power or the reciprocal.
-    fn pull_out_factor(&mut self, function: Func, x: Term) -> Option<Term> {
-        let (factor, rest) = Some(self.as_multiple(x)).filter(|&(_, rest)| rest != x && rest != Term::ONE)?;
+    fn pull_out_factor(&mut self, function: Func, x: TermId) -> Option<TermId> {
+        let (factor, rest) = Some(self.as_multiple(x)).filter(|&(_, rest)| rest != x && rest != TermId::ONE)?;
         let (factor, rest) = (function.exact(&Closed::new(factor, Base::One))?.factor, self.apply(function, rest));
         Some(self.scale(factor, rest))
     }
 
     /// (x y)^n = x^n y^n, (x^m)^n = x^(m n), and root_n(x)^n = x.
-    fn distribute_power(&mut self, x: Term, exponent: u32) -> Option<Term> {
+    fn distribute_power(&mut self, x: TermId, exponent: u32) -> Option<TermId> {
         let merged = |inner: u32| inner.checked_mul(exponent).filter(|&all| all <= MAX_MERGED_EXPONENT);
         match self.kind(x) {
             Kind::Apply(Func::Power(inner)) => Some(self.power(self.arg(x), merged(inner)?)),
             Kind::Apply(Func::Root(degree)) if degree == exponent => Some(self.arg(x)),
             Kind::Product if self.args(x).iter().all(|&arg| self.kind(arg) != Kind::Product) => {
-                let factors: Vec<Term> =
+                let factors: Vec<TermId> =
                     self.args(x).to_vec().into_iter().map(|arg| self.power(arg, exponent)).collect();
                 Some(self.product(&factors))
             }
@@ -236,7 +236,7 @@ impl Terms {
     }
 
     /// exp(log x) = x, and exp(n log c) = c^n for a number c > 0 and a whole n.
-    fn exp_of_log(&mut self, x: Term) -> Option<Term> {
+    fn exp_of_log(&mut self, x: TermId) -> Option<TermId> {
         let (factor, log) = Some(self.as_multiple(x)).filter(|&(_, log)| self.kind(log) == Kind::Apply(Func::Log))?;
         let base = self.arg(log);
         if factor.is_one() {
@@ -247,7 +247,7 @@ impl Terms {
     }
 
     /// `base^exponent` for a base in the domain, unless the exponent is too long a fraction.
-    pub(super) fn rational_power(&mut self, base: Term, exponent: &Rat) -> Option<Term> {
+    pub(super) fn rational_power(&mut self, base: TermId, exponent: &Rat) -> Option<TermId> {
         let (top, bottom) = exponent.small().filter(|&(top, bottom)| top.abs() <= 1 << 20 && bottom <= 64)?;
         let root = if bottom == 1 { base } else { self.apply(Func::Root(bottom as u32), base) };
         let root = if top < 0 { self.apply(Func::Recip, root) } else { root };
@@ -255,9 +255,9 @@ impl Terms {
     }
 
     /// f(-x) = ±f(x), so that the first coefficient of the argument that is not pi's is positive.
-    fn pull_out_sign(&mut self, function: Func, x: Term) -> Option<Term> {
+    fn pull_out_sign(&mut self, function: Func, x: TermId) -> Option<TermId> {
         let parity = function.shape().parity?;
-        let skip = usize::from(self.args(x).len() > 1 && self.arg(x) == Term::PI);
+        let skip = usize::from(self.args(x).len() > 1 && self.arg(x) == TermId::PI);
         let is_negative = matches!(self.kind(x), Kind::Sum | Kind::Number) && self.numbers(x)[skip].is_negative();
         let x = is_negative.then(|| self.scale(Rat::MINUS_ONE, x))?;
         let value = self.apply(function, x);
@@ -265,13 +265,13 @@ impl Terms {
     }
 
     /// Takes whole quarter turns out of an angle (half turns for tan), leaving between 0 and one of them.
-    fn reduce_angle(&mut self, function: Func, x: Term) -> Option<Term> {
-        if self.kind(x) != Kind::Sum || self.arg(x) != Term::PI {
+    fn reduce_angle(&mut self, function: Func, x: TermId) -> Option<TermId> {
+        if self.kind(x) != Kind::Sum || self.arg(x) != TermId::PI {
             return None;
         }
         let step = if function == Func::Tan { Rat::ONE } else { Rat::new(1, 2) };
         let steps = Some((&self.numbers(x)[0] / &step).floor()).filter(|steps| !steps.is_zero())?;
-        let rest = self.combine(&[(Rat::ONE, x), (-(&steps * step), Term::PI)]);
+        let rest = self.combine(&[(Rat::ONE, x), (-(&steps * step), TermId::PI)]);
         if function == Func::Tan {
             return Some(self.apply(function, rest));
         }

@@ -1,36 +1,36 @@
 //! The domain of each built-in, and its value there in terms of `function`'s table.
 
-use super::{Builtin, Kind, Term, Terms};
+use super::{Builtin, Kind, TermId, Terms};
 use crate::function::{Cmp, Domain, Func};
 use crate::number::Rat;
 
 /// An application: the formula that puts its arguments in the domain, and its value when that holds.
 pub struct Defined {
-    pub when: Term,
-    pub value: Term,
+    pub when: TermId,
+    pub value: TermId,
 }
 
 impl Builtin {
     /// The formula that fixes the floor or quotient in the value of this application.
-    pub fn rounding_bounds(self, terms: &mut Terms, args: &[Term]) -> Term {
+    pub fn rounding_bounds(self, terms: &mut Terms, args: &[TermId]) -> TermId {
         let rounded = match self {
             Builtin::Quotient | Builtin::Mod => terms.quotient(args[0], args[1]),
             Builtin::ToInt | Builtin::IsInt => terms.floor(args[0]),
-            _ => return Term::TRUE,
+            _ => return TermId::TRUE,
         };
         terms.rounding_bounds(rounded)
     }
 
     /// Applies the function to at most two arguments.
-    pub fn define(self, terms: &mut Terms, args: &[Term]) -> Defined {
-        let total = |value| Defined { when: Term::TRUE, value };
+    pub fn define(self, terms: &mut Terms, args: &[TermId]) -> Defined {
+        let total = |value| Defined { when: TermId::TRUE, value };
         let (x, y) = match *args {
-            [] => return total(Term::PI),
+            [] => return total(TermId::PI),
             [x] => (x, x),
             [x, y, ..] => (x, y),
         };
         match self {
-            Builtin::Pi => total(Term::PI),
+            Builtin::Pi => total(TermId::PI),
             Builtin::Sqrt => native(terms, Func::Root(2), x),
             Builtin::Exp => native(terms, Func::Exp, x),
             Builtin::Log => native(terms, Func::Log, x),
@@ -54,7 +54,7 @@ impl Builtin {
             Builtin::Pow => power(terms, x, y),
             Builtin::Atan2 => angle(terms, x, y),
             Builtin::Abs => {
-                let (positive, opposite) = (terms.compare(x, Cmp::Ge, Term::ZERO), terms.scale(Rat::MINUS_ONE, x));
+                let (positive, opposite) = (terms.compare(x, Cmp::Ge, TermId::ZERO), terms.scale(Rat::MINUS_ONE, x));
                 total(terms.ite(positive, x, opposite))
             }
             Builtin::Min | Builtin::Max => {
@@ -63,7 +63,7 @@ impl Builtin {
             }
             Builtin::Sec | Builtin::Csc | Builtin::Cot => {
                 let (sin, cos) = (terms.apply(Func::Sin, x), terms.apply(Func::Cos, x));
-                let top = if self == Builtin::Cot { cos } else { Term::ONE };
+                let top = if self == Builtin::Cot { cos } else { TermId::ONE };
                 quotient(terms, top, if self == Builtin::Sec { cos } else { sin })
             }
             Builtin::Arccos | Builtin::Arccot => {
@@ -80,34 +80,34 @@ impl Builtin {
     }
 }
 
-fn native(terms: &mut Terms, function: Func, x: Term) -> Defined {
+fn native(terms: &mut Terms, function: Func, x: TermId) -> Defined {
     Defined { when: terms.inside(function.shape().domain, x), value: terms.apply(function, x) }
 }
 
-fn quotient(terms: &mut Terms, top: Term, bottom: Term) -> Defined {
+fn quotient(terms: &mut Terms, top: TermId, bottom: TermId) -> Defined {
     let inverse = native(terms, Func::Recip, bottom);
     Defined { value: terms.product(&[top, inverse.value]), ..inverse }
 }
 
 /// `sign * pi / 2 - angle`.
-fn complement(terms: &mut Terms, sign: i64, angle: Term) -> Term {
-    terms.combine(&[(Rat::new(sign, 2), Term::PI), (Rat::MINUS_ONE, angle)])
+fn complement(terms: &mut Terms, sign: i64, angle: TermId) -> TermId {
+    terms.combine(&[(Rat::new(sign, 2), TermId::PI), (Rat::MINUS_ONE, angle)])
 }
 
 /// Off the x axis, atan2(y, x) = ±pi/2 - arctan(x / y), with the sign of y.
-fn angle(terms: &mut Terms, y: Term, x: Term) -> Defined {
+fn angle(terms: &mut Terms, y: TermId, x: TermId) -> Defined {
     let [above, below, right] =
-        [(y, Cmp::Gt), (y, Cmp::Lt), (x, Cmp::Gt)].map(|(t, cmp)| terms.compare(t, cmp, Term::ZERO));
-    let left = terms.compare(x, Cmp::Lt, Term::ZERO);
+        [(y, Cmp::Gt), (y, Cmp::Lt), (x, Cmp::Gt)].map(|(t, cmp)| terms.compare(t, cmp, TermId::ZERO));
+    let left = terms.compare(x, Cmp::Lt, TermId::ZERO);
     let ratio = quotient(terms, x, y).value;
     let tilt = terms.apply(Func::Arctan, ratio);
     let (upper, lower, axis) =
-        (complement(terms, 1, tilt), complement(terms, -1, tilt), terms.ite(right, Term::ZERO, Term::PI));
+        (complement(terms, 1, tilt), complement(terms, -1, tilt), terms.ite(right, TermId::ZERO, TermId::PI));
     let rest = terms.ite(below, lower, axis);
     Defined { when: terms.or([above, below, right, left]), value: terms.ite(above, upper, rest) }
 }
 
-fn power(terms: &mut Terms, x: Term, y: Term) -> Defined {
+fn power(terms: &mut Terms, x: TermId, y: TermId) -> Defined {
     if let Some(exponent) = terms.as_number(y).cloned()
         && let Some(value) = terms.rational_power(x, &exponent)
     {
@@ -120,19 +120,20 @@ fn power(terms: &mut Terms, x: Term, y: Term) -> Defined {
         return Defined { when: terms.inside(domain, x), value };
     }
     // For x < 0: y is whole exactly where sin(pi y) = 0, and the sign of the power is then cos(pi y).
-    let [positive, negative] = [Cmp::Gt, Cmp::Lt].map(|cmp| terms.compare(x, cmp, Term::ZERO));
+    let [positive, negative] = [Cmp::Gt, Cmp::Lt].map(|cmp| terms.compare(x, cmp, TermId::ZERO));
     let [above, below] = [Rat::ONE, Rat::MINUS_ONE].map(|sign| {
         let size = terms.scale(sign, x);
         let log = terms.apply(Func::Log, size);
         let exponent = terms.product(&[y, log]);
         terms.apply(Func::Exp, exponent)
     });
-    let turn = terms.product(&[Term::PI, y]);
+    let turn = terms.product(&[TermId::PI, y]);
     let (sin, cos) = (terms.apply(Func::Sin, turn), terms.apply(Func::Cos, turn));
     let whole =
-        if terms.kind(y) == Kind::Number { Term::truth(sin == Term::ZERO) } else { terms.equal(sin, Term::ZERO) };
-    let (signed, y_is_zero) = (terms.product(&[cos, below]), terms.equal(y, Term::ZERO));
-    let (at_zero, zero_allowed) = (terms.ite(y_is_zero, Term::ONE, Term::ZERO), terms.compare(y, Cmp::Ge, Term::ZERO));
+        if terms.kind(y) == Kind::Number { TermId::truth(sin == TermId::ZERO) } else { terms.equal(sin, TermId::ZERO) };
+    let (signed, y_is_zero) = (terms.product(&[cos, below]), terms.equal(y, TermId::ZERO));
+    let (at_zero, zero_allowed) =
+        (terms.ite(y_is_zero, TermId::ONE, TermId::ZERO), terms.compare(y, Cmp::Ge, TermId::ZERO));
     let (value, when) = (terms.ite(negative, signed, at_zero), terms.ite(negative, whole, zero_allowed));
     Defined { when: terms.or([positive, when]), value: terms.ite(positive, above, value) }
 }

@@ -1,6 +1,6 @@
 //! `distinct`, in space that is linear in its arguments.
 
-use super::{Head, Kind, Sort, Term, TermSet, Terms};
+use super::{Head, Kind, Sort, TermId, TermSet, Terms};
 use crate::number::Rat;
 
 /// Up to this many terms are compared in pairs, which propagates better.
@@ -9,23 +9,23 @@ const MAX_PAIRWISE: usize = 200;
 impl Terms {
     /// That no two terms are equal. For many terms it is an application that the engines take for an unknown, so
     /// whoever asserts a formula must pass it through [`Terms::with_distincts_defined`].
-    pub fn distinct(&mut self, args: &[Term]) -> Term {
+    pub fn distinct(&mut self, args: &[TermId]) -> TermId {
         let mut sorted = args.to_vec();
         sorted.sort_unstable();
         sorted.dedup();
         if sorted.len() < args.len() || (args.len() > 2 && self.sort(args[0]) == Sort::BOOL) {
-            return Term::FALSE;
+            return TermId::FALSE;
         }
         if args.len() > MAX_PAIRWISE {
             return self.call(Head::Distinct, Sort::BOOL, &sorted);
         }
         let pairs = (1..args.len()).flat_map(|second| (0..second).map(move |first| (first, second)));
-        let different: Vec<Term> = pairs.map(|(i, j)| !self.equal(args[i], args[j])).collect();
+        let different: Vec<TermId> = pairs.map(|(i, j)| !self.equal(args[i], args[j])).collect();
         self.and(different)
     }
 
     /// The formula together with the meaning of each long `distinct` in it.
-    pub fn with_distincts_defined(&mut self, formula: Term) -> Term {
+    pub fn with_distincts_defined(&mut self, formula: TermId) -> TermId {
         if !self.has_long_distinct(formula) {
             return formula;
         }
@@ -49,7 +49,7 @@ impl Terms {
     }
 
     /// A new function takes the terms to 0, 1, 2 and so on.
-    fn can_be_numbered(&mut self, args: &[Term]) -> Term {
+    fn can_be_numbered(&mut self, args: &[TermId]) -> TermId {
         let head = self.fresh_head();
         let mut equations = Vec::new();
         for (&arg, place) in args.iter().zip(0i64..) {
@@ -61,9 +61,9 @@ impl Terms {
     }
 
     /// Two of the terms equal one new constant.
-    fn has_repeat(&mut self, args: &[Term]) -> Term {
+    fn has_repeat(&mut self, args: &[TermId]) -> TermId {
         let value = self.fresh(self.sort(args[0]));
-        let mut once = Term::FALSE;
+        let mut once = TermId::FALSE;
         let mut repeats = Vec::new();
         for &arg in args {
             let matches = self.equal(arg, value);

@@ -1,6 +1,6 @@
 //! Enclosures of real terms, at one precision.
 
-use super::{Kind, Term, TermMap, Terms};
+use super::{Kind, TermId, TermMap, Terms};
 use crate::control::Limits;
 use crate::function::Analytic;
 use crate::number::{Arith, Bounds, Enclosure};
@@ -13,12 +13,18 @@ pub struct Evaluator {
 }
 
 impl Evaluator {
-    pub fn new(bits: u32, values: impl IntoIterator<Item = (Term, Enclosure)>) -> Evaluator {
+    pub fn new(bits: u32, values: impl IntoIterator<Item = (TermId, Enclosure)>) -> Evaluator {
         Evaluator { bits, values: values.into_iter().collect() }
     }
 
     /// Gives no knowledge for a term with a variable that has neither a value nor a definition, or past the limits.
-    pub fn enclose(&mut self, terms: &Terms, definitions: &TermMap<Term>, root: Term, limits: &Limits) -> Enclosure {
+    pub fn enclose(
+        &mut self,
+        terms: &Terms,
+        definitions: &TermMap<TermId>,
+        root: TermId,
+        limits: &Limits,
+    ) -> Enclosure {
         let (mut pending, cost) = (vec![root], 20 + self.bits as usize / 8);
         while let Some(&term) = pending.last() {
             if self.values.contains_key(&term) {

@@ -3,25 +3,25 @@
 //! A nest of sums, of products or of conjunctions is taken as a whole, down to its shared parts, so that a long one
 //! costs linear time.
 
-use super::{Builtin, Expr, Head, Linear, Op, Sort, Syntax, Term, Terms};
+use super::{Builtin, Expr, Head, Linear, Op, Sort, Syntax, TermId, Terms};
 use crate::control::{DomainRule, Limits};
 use crate::function::Cmp;
 use crate::number::Rat;
 
 #[derive(Clone, Copy)]
 struct Lowered {
-    term: Term,
+    term: TermId,
     /// Under the restricted rule, that every application inside has its arguments in the domain.
-    guard: Term,
+    guard: TermId,
     /// What fixes each floor inside. It holds in every model.
-    bounds: Term,
+    bounds: TermId,
 }
 
 /// What the parts of an expression add to the formula that it stands in.
 #[derive(Default)]
 struct Conditions {
-    guards: Vec<Term>,
-    bounds: Vec<Term>,
+    guards: Vec<TermId>,
+    bounds: Vec<TermId>,
 }
 
 /// The limits are polled once in this many steps.
@@ -46,12 +46,12 @@ impl Lowering {
     }
 
     /// The formula that asserting `expr` means.
-    pub fn assertion(&mut self, syntax: &Syntax, terms: &mut Terms, expr: Expr) -> Term {
+    pub fn assertion(&mut self, syntax: &Syntax, terms: &mut Terms, expr: Expr) -> TermId {
         let term = self.term(syntax, terms, expr);
         terms.and([term, self.known(expr).guard, self.known(expr).bounds])
     }
 
-    pub fn term(&mut self, syntax: &Syntax, terms: &mut Terms, root: Expr) -> Term {
+    pub fn term(&mut self, syntax: &Syntax, terms: &mut Terms, root: Expr) -> TermId {
         self.prepare(syntax, terms, root, &Limits::default());
         self.known(root).term
     }
@@ -125,19 +125,19 @@ impl Lowering {
     }
 
     fn build(&self, syntax: &Syntax, terms: &mut Terms, expr: Expr) -> Lowered {
-        let args: smallvec::SmallVec<[Term; 8]> = self.operands.iter().map(|o| self.known(o.0).term).collect();
+        let args: smallvec::SmallVec<[TermId; 8]> = self.operands.iter().map(|o| self.known(o.0).term).collect();
         let mut conditions = Conditions::default();
         for part in self.operands.iter().map(|operand| self.known(operand.0)) {
-            conditions.guards.extend(Some(part.guard).filter(|&guard| guard != Term::TRUE));
-            conditions.bounds.extend(Some(part.bounds).filter(|&bounds| bounds != Term::TRUE));
+            conditions.guards.extend(Some(part.guard).filter(|&guard| guard != TermId::TRUE));
+            conditions.bounds.extend(Some(part.bounds).filter(|&bounds| bounds != TermId::TRUE));
         }
         let signed = args.iter().zip(&self.operands).map(|(term, operand)| term.negated_if(operand.1.is_negative()));
         let mut chain = |cmp: Option<Cmp>| {
-            let link = |pair: &[Term]| match cmp {
+            let link = |pair: &[TermId]| match cmp {
                 Some(cmp) => terms.compare(pair[0], cmp, pair[1]),
                 None => terms.equal(pair[0], pair[1]),
             };
-            let links: smallvec::SmallVec<[Term; 2]> = args.windows(2).map(link).collect();
+            let links: smallvec::SmallVec<[TermId; 2]> = args.windows(2).map(link).collect();
             terms.and(links)
         };
         let term = match syntax.op(expr) {
@@ -146,12 +146,12 @@ impl Lowering {
             Op::Le => chain(Some(Cmp::Le)),
             Op::Ge => chain(Some(Cmp::Ge)),
             Op::Gt => chain(Some(Cmp::Gt)),
-            Op::True => Term::TRUE,
-            Op::False => Term::FALSE,
+            Op::True => TermId::TRUE,
+            Op::False => TermId::FALSE,
             Op::Not => !args[0],
             Op::And => terms.and(signed),
             Op::Or | Op::Implies => !terms.and(signed),
-            Op::Xor => args.iter().fold(Term::FALSE, |parity, &arg| !terms.equal(parity, arg)),
+            Op::Xor => args.iter().fold(TermId::FALSE, |parity, &arg| !terms.equal(parity, arg)),
             Op::Ite => terms.ite(args[0], args[1], args[2]),
             Op::Distinct => terms.distinct(&args),
             Op::Add | Op::Sub => {
@@ -181,7 +181,7 @@ impl Lowering {
         Lowered { term, guard: terms.and(conditions.guards), bounds: terms.and(conditions.bounds) }
     }
 
-    fn builtin(&self, terms: &mut Terms, builtin: Builtin, args: &[Term], conditions: &mut Conditions) -> Term {
+    fn builtin(&self, terms: &mut Terms, builtin: Builtin, args: &[TermId], conditions: &mut Conditions) -> TermId {
         let defined = builtin.define(terms, args);
         if builtin.is_about_integers() {
             // Outside a domain the argument has no value to round.
@@ -189,7 +189,7 @@ impl Lowering {
             let bounds = builtin.rounding_bounds(terms, args);
             conditions.bounds.push(terms.or([!is_defined, bounds]));
         }
-        if defined.when == Term::TRUE {
+        if defined.when == TermId::TRUE {
             return defined.value;
         }
         if self.rule == DomainRule::Restricted {

@@ -30,7 +30,7 @@ pub use normalize::{Fraction, Normalizer};
 pub use poly::Poly;
 pub use print::{Printer, quoted};
 pub use sign::evident_sign;
-pub use store::{Head, Kind, Term, TermMap, TermSet, Terms};
+pub use store::{Head, Kind, TermId, TermMap, TermSet, Terms};
 pub use syntax::{Expr, Mark, Op, Sort, Symbol, Syntax};
 pub use tape::{Node, Slot, Tape};
 

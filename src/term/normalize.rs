@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::poly::Monomial;
-use super::{Kind, Poly, Term, TermMap, Terms};
+use super::{Kind, Poly, TermId, TermMap, Terms};
 use crate::function::Func;
 use crate::number::Rat;
 
@@ -54,7 +54,7 @@ impl Fraction {
         Fraction { top: self.top.scaled(factor, &Monomial::default()), bottom: self.bottom.clone() }
     }
 
-    pub fn to_term(&self, terms: &mut Terms) -> Term {
+    pub fn to_term(&self, terms: &mut Terms) -> TermId {
         let mut factors = vec![self.top.to_term(terms)];
         for (factor, &exponent) in &self.bottom {
             let factor = factor.to_term(terms);
@@ -105,16 +105,16 @@ impl Normalizer {
         Normalizer { budget, ..Normalizer::default() }
     }
 
-    pub fn argument(&self, kernel: Term) -> Option<&Fraction> {
+    pub fn argument(&self, kernel: TermId) -> Option<&Fraction> {
         self.arguments.get(&kernel)
     }
 
     /// An exponent, and the polynomial that normal forms have in place of that power of a kernel.
-    pub fn rule(&self, kernel: Term) -> Option<(u32, &Poly)> {
+    pub fn rule(&self, kernel: TermId) -> Option<(u32, &Poly)> {
         self.rules.get(&kernel).map(|(exponent, power)| (*exponent, power))
     }
 
-    pub fn normal(&mut self, terms: &mut Terms, definitions: &TermMap<Term>, root: Term) -> Option<Fraction> {
+    pub fn normal(&mut self, terms: &mut Terms, definitions: &TermMap<TermId>, root: TermId) -> Option<Fraction> {
         let mut pending = vec![root];
         while let Some(&term) = pending.last() {
             if self.done.contains_key(&term) {
@@ -156,7 +156,7 @@ impl Normalizer {
             return Some(Poly(pending));
         }
         while let Some((monomial, coefficient)) = pending.pop() {
-            let rule = |&(kernel, exponent): &(Term, u32)| {
+            let rule = |&(kernel, exponent): &(TermId, u32)| {
                 Some((kernel, self.rules.get(&kernel).filter(|r| r.0 <= exponent)?))
             };
             let Some((kernel, (degree, value))) = monomial.0.iter().find_map(rule) else {
@@ -225,7 +225,7 @@ impl Normalizer {
         terms: &mut Terms,
         function: Func,
         x: &Fraction,
-        written: Option<Term>,
+        written: Option<TermId>,
     ) -> Option<Fraction> {
         match function {
             Func::Power(exponent) => self.power(x, exponent),
@@ -264,7 +264,7 @@ impl Normalizer {
     }
 
     /// `function(x)` as a kernel with its rule, unless it has an exact value.
-    fn kernel(&mut self, terms: &mut Terms, function: Func, x: &Fraction, written: Option<Term>) -> Option<Fraction> {
+    fn kernel(&mut self, terms: &mut Terms, function: Func, x: &Fraction, written: Option<TermId>) -> Option<Fraction> {
         if let Some(known) = self.kernels.get(&(function, x.clone())) {
             return Some(known.clone());
         }
@@ -302,7 +302,8 @@ impl Normalizer {
             return vec![(sign, x.scaled(&sign.into()))];
         }
         let part = |(monomial, c): &(Monomial, Rat)| {
-            let small = c.small().filter(|&(n, d)| n.abs().max(d) <= MAX_MULTIPLE && monomial.exponent(Term::PI) == 0);
+            let small =
+                c.small().filter(|&(n, d)| n.abs().max(d) <= MAX_MULTIPLE && monomial.exponent(TermId::PI) == 0);
             let count = small.map_or(c.sign() as i64, |(n, _)| n);
             (count, Poly(vec![(monomial.clone(), c / Rat::from(count))]).into())
         };

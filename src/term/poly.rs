@@ -4,16 +4,16 @@ use std::cmp::Ordering;
 
 use smallvec::SmallVec;
 
-use super::{Linear, Term, Terms};
+use super::{Linear, TermId, Terms};
 use crate::algebra::{Multi, Var};
 use crate::number::Rat;
 
 /// Powers of different terms, in rising order of the terms. Monomials are ordered by degree, then lexically.
 #[derive(Clone, Default, PartialEq, Eq, Hash, Debug)]
-pub struct Monomial(pub SmallVec<[(Term, u32); 3]>);
+pub struct Monomial(pub SmallVec<[(TermId, u32); 3]>);
 
 impl Monomial {
-    pub fn of(term: Term, exponent: u32) -> Monomial {
+    pub fn of(term: TermId, exponent: u32) -> Monomial {
         Monomial(Some((term, exponent)).filter(|_| exponent > 0).into_iter().collect())
     }
 
@@ -21,13 +21,13 @@ impl Monomial {
         self.0.iter().map(|factor| u64::from(factor.1)).sum()
     }
 
-    pub fn exponent(&self, term: Term) -> u32 {
+    pub fn exponent(&self, term: TermId) -> u32 {
         self.0.iter().find(|factor| factor.0 == term).map_or(0, |factor| factor.1)
     }
 
     /// Combines the two exponents of each term.
     pub fn zip(&self, other: &Monomial, combine: impl Fn(u32, u32) -> u32) -> Monomial {
-        let mut all: SmallVec<[Term; 6]> = self.0.iter().chain(&other.0).map(|factor| factor.0).collect();
+        let mut all: SmallVec<[TermId; 6]> = self.0.iter().chain(&other.0).map(|factor| factor.0).collect();
         all.sort_unstable();
         all.dedup();
         Monomial(
@@ -81,11 +81,11 @@ impl Poly {
         Poly::new(vec![(Monomial::default(), value)])
     }
 
-    pub fn of(term: Term) -> Poly {
+    pub fn of(term: TermId) -> Poly {
         Poly::power_of(term, 1)
     }
 
-    pub fn power_of(term: Term, exponent: u32) -> Poly {
+    pub fn power_of(term: TermId, exponent: u32) -> Poly {
         Poly(vec![(Monomial::of(term, exponent), Rat::ONE)])
     }
 
@@ -107,8 +107,8 @@ impl Poly {
     }
 
     /// The terms that occur, in rising order.
-    pub fn kernels(&self) -> Vec<Term> {
-        let mut all: Vec<Term> = self.0.iter().flat_map(|item| &item.0.0).map(|factor| factor.0).collect();
+    pub fn kernels(&self) -> Vec<TermId> {
+        let mut all: Vec<TermId> = self.0.iter().flat_map(|item| &item.0.0).map(|factor| factor.0).collect();
         all.sort_unstable();
         all.dedup();
         all
@@ -132,7 +132,7 @@ impl Poly {
     }
 
     /// The a and b with `self = a x + b`, if no higher power of `x` occurs.
-    pub fn linear_in(&self, x: Term) -> Option<(Poly, Poly)> {
+    pub fn linear_in(&self, x: TermId) -> Option<(Poly, Poly)> {
         let (mut slope, mut rest) = (Vec::new(), Vec::new());
         for (monomial, coefficient) in &self.0 {
             match monomial.exponent(x) {
@@ -145,7 +145,7 @@ impl Poly {
     }
 
     /// The same polynomial up to a positive factor, with a variable of its own for each kernel.
-    pub fn to_multi(&self, variable: impl Fn(Term) -> Var) -> Option<Multi> {
+    pub fn to_multi(&self, variable: impl Fn(TermId) -> Var) -> Option<Multi> {
         (self.degree() <= MAX_DENSE_DEGREE).then_some(())?;
         let unit = self.0.iter().fold(Rat::ZERO, |unit, item| unit.common_measure(&item.1));
         let mut sum = Multi::ZERO;
@@ -159,14 +159,14 @@ impl Poly {
     }
 
     /// The same polynomial up to a positive factor, if no term but `x` occurs in it.
-    pub fn in_only(&self, x: Term) -> Option<Multi> {
+    pub fn in_only(&self, x: TermId) -> Option<Multi> {
         self.kernels().iter().all(|&kernel| kernel == x).then(|| self.to_multi(|_| 0))?
     }
 
-    pub fn to_term(&self, terms: &mut Terms) -> Term {
+    pub fn to_term(&self, terms: &mut Terms) -> TermId {
         let mut sum = Linear::default();
         for (monomial, coefficient) in &self.0 {
-            let factors: SmallVec<[Term; 4]> =
+            let factors: SmallVec<[TermId; 4]> =
                 monomial.0.iter().map(|&(base, exponent)| terms.power(base, exponent)).collect();
             let product = terms.product(&factors);
             sum.add(terms, coefficient, product);

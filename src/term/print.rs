@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{Builtin, Head, Kind, Syntax, Term, Terms};
+use super::{Builtin, Head, Kind, Syntax, TermId, Terms};
 use crate::function::Func;
 use crate::number::Rat;
 
@@ -31,9 +31,9 @@ pub struct Printer<'a> {
 
 impl Printer<'_> {
     /// The term written out as a tree, or `None` if that takes more than `limit` bytes.
-    pub fn text(&self, root: Term, limit: usize) -> Option<String> {
+    pub fn text(&self, root: TermId, limit: usize) -> Option<String> {
         let mut texts = super::TermMap::<String>::default();
-        let signed = |texts: &super::TermMap<String>, t: Term| Printer::signed(t, &texts[&t.positive()]);
+        let signed = |texts: &super::TermMap<String>, t: TermId| Printer::signed(t, &texts[&t.positive()]);
         for term in self.terms.below([root], |_| true) {
             let args: Vec<String> = self.terms.args(term).iter().map(|&arg| signed(&texts, arg)).collect();
             texts.insert(term, Some(self.node(term, &args)).filter(|text| text.len() <= limit)?);
@@ -42,9 +42,9 @@ impl Printer<'_> {
     }
 
     /// The text of `term`, from that of its positive form.
-    pub fn signed(term: Term, positive: &str) -> String {
+    pub fn signed(term: TermId, positive: &str) -> String {
         match term {
-            Term::FALSE => "false".into(),
+            TermId::FALSE => "false".into(),
             _ if term.is_negated() => format!("(not {positive})"),
             _ => positive.into(),
         }
@@ -64,7 +64,7 @@ impl Printer<'_> {
     }
 
     /// One positive term, over the given texts of its arguments.
-    pub fn node(&self, term: Term, args: &[String]) -> String {
+    pub fn node(&self, term: TermId, args: &[String]) -> String {
         let (numbers, all) = (self.terms.numbers(term), args.join(" "));
         match self.terms.kind(term) {
             Kind::True => "true".into(),

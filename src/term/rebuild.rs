@@ -2,12 +2,12 @@
 
 use smallvec::SmallVec;
 
-use super::{Head, Kind, Linear, Sort, Term, TermMap, Terms};
+use super::{Head, Kind, Linear, Sort, TermId, TermMap, Terms};
 use crate::number::Rat;
 
 impl Terms {
     /// A term of the same kind as the positive `term`, over other arguments, simplified.
-    pub fn rebuild(&mut self, term: Term, args: &[Term]) -> Term {
+    pub fn rebuild(&mut self, term: TermId, args: &[TermId]) -> TermId {
         if args == self.args(term) {
             return term;
         }
@@ -16,11 +16,11 @@ impl Terms {
     }
 
     /// Like [`Terms::rebuild`], for a term of another store.
-    pub fn import(&mut self, source: &Terms, term: Term, args: &[Term]) -> Term {
+    pub fn import(&mut self, source: &Terms, term: TermId, args: &[TermId]) -> TermId {
         self.build(source.kind(term), source.sort(term), args, source.numbers(term))
     }
 
-    fn build(&mut self, kind: Kind, sort: Sort, args: &[Term], numbers: &[Rat]) -> Term {
+    fn build(&mut self, kind: Kind, sort: Sort, args: &[TermId], numbers: &[Rat]) -> TermId {
         match kind {
             Kind::And => self.and(args.iter().copied()),
             Kind::Iff | Kind::Same => self.equal(args[0], args[1]),
@@ -42,8 +42,9 @@ impl Terms {
 
     /// Replaces each term of `definitions` by its definition, in which it replaces again, and simplifies.
     /// The definitions must have no cycle. `done` holds the results for positive terms, and may be seeded.
-    pub fn substitute(&mut self, root: Term, definitions: &TermMap<Term>, done: &mut TermMap<Term>) -> Term {
-        let result = |done: &TermMap<Term>, t: Term| done.get(&t.positive()).map(|new| new.negated_if(t.is_negated()));
+    pub fn substitute(&mut self, root: TermId, definitions: &TermMap<TermId>, done: &mut TermMap<TermId>) -> TermId {
+        let result =
+            |done: &TermMap<TermId>, t: TermId| done.get(&t.positive()).map(|new| new.negated_if(t.is_negated()));
         let (mut pending, mut args) = (vec![root.positive()], Vec::new());
         while let Some(&term) = pending.last() {
             if done.contains_key(&term) {

@@ -3,7 +3,7 @@
 
 use std::cmp::Ordering;
 
-use super::{Kind, Term, TermMap, Terms};
+use super::{Kind, TermId, TermMap, Terms};
 use crate::function::Func;
 use crate::number::{Bounds, Enclosure, Rat};
 
@@ -19,7 +19,7 @@ struct Floor {
 
 struct Reader<'a, F> {
     terms: &'a Terms,
-    definitions: &'a TermMap<Term>,
+    definitions: &'a TermMap<TermId>,
     enclose: F,
     fuel: usize,
 }
@@ -27,29 +27,29 @@ struct Reader<'a, F> {
 /// The sign of a term that is not 0, given enclosures of its parts. That proves the term defined too.
 pub fn evident_sign(
     terms: &Terms,
-    definitions: &TermMap<Term>,
-    term: Term,
-    enclose: impl FnMut(Term) -> Enclosure,
+    definitions: &TermMap<TermId>,
+    term: TermId,
+    enclose: impl FnMut(TermId) -> Enclosure,
 ) -> Option<Ordering> {
     Reader { terms, definitions, enclose, fuel: FUEL }.sign(term)
 }
 
-impl<F: FnMut(Term) -> Enclosure> Reader<'_, F> {
-    fn sign(&mut self, term: Term) -> Option<Ordering> {
+impl<F: FnMut(TermId) -> Enclosure> Reader<'_, F> {
+    fn sign(&mut self, term: TermId) -> Option<Ordering> {
         let zero = Floor { value: Rat::ZERO, is_strict: false };
         let is_beyond_zero = |&sign: &Ordering| self.floor(term, sign.is_lt()).is_some_and(|floor| floor > zero);
         [Ordering::Greater, Ordering::Less].into_iter().find(is_beyond_zero)
     }
 
     /// A lower bound on a term, or on its negative.
-    fn floor(&mut self, term: Term, negated: bool) -> Option<Floor> {
+    fn floor(&mut self, term: TermId, negated: bool) -> Option<Floor> {
         self.fuel = self.fuel.checked_sub(1)?;
         let enclosure = (self.enclose)(term);
         let end = if negated { enclosure.upper().map(|upper| -upper) } else { enclosure.lower() };
         self.floor_by_form(term, negated).max(end.map(|value| Floor { value, is_strict: false }))
     }
 
-    fn floor_by_form(&mut self, term: Term, negated: bool) -> Option<Floor> {
+    fn floor_by_form(&mut self, term: TermId, negated: bool) -> Option<Floor> {
         if let Some(&definition) = self.definitions.get(&term) {
             return self.floor(definition, negated);
         }
@@ -80,7 +80,7 @@ impl<F: FnMut(Term) -> Enclosure> Reader<'_, F> {
         }
     }
 
-    fn is_defined(&mut self, term: Term) -> bool {
+    fn is_defined(&mut self, term: TermId) -> bool {
         (self.enclose)(term).is_bounded() || self.floor(term, false).is_some() || self.floor(term, true).is_some()
     }
 }

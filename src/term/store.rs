@@ -15,20 +15,20 @@ use crate::number::Rat;
 
 /// A node and, for a formula, a sign: negation makes no node.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
-pub struct Term(u32);
+pub struct TermId(u32);
 
-pub type TermMap<V> = FxHashMap<Term, V>;
-pub type TermSet = FxHashSet<Term>;
+pub type TermMap<V> = FxHashMap<TermId, V>;
+pub type TermSet = FxHashSet<TermId>;
 
-impl Term {
-    pub const TRUE: Term = Term(0);
-    pub const FALSE: Term = Term(1);
-    pub const PI: Term = Term(2);
-    pub const ZERO: Term = Term(4);
-    pub const ONE: Term = Term(6);
+impl TermId {
+    pub const TRUE: TermId = TermId(0);
+    pub const FALSE: TermId = TermId(1);
+    pub const PI: TermId = TermId(2);
+    pub const ZERO: TermId = TermId(4);
+    pub const ONE: TermId = TermId(6);
 
-    pub fn truth(value: bool) -> Term {
-        Term::FALSE.negated_if(value)
+    pub fn truth(value: bool) -> TermId {
+        TermId::FALSE.negated_if(value)
     }
 
     /// The index of the node, which is the same for a formula and its negation.
@@ -40,18 +40,18 @@ impl Term {
         self.0 & 1 == 1
     }
 
-    pub fn positive(self) -> Term {
-        Term(self.0 & !1)
+    pub fn positive(self) -> TermId {
+        TermId(self.0 & !1)
     }
 
-    pub fn negated_if(self, negate: bool) -> Term {
-        Term(self.0 ^ u32::from(negate))
+    pub fn negated_if(self, negate: bool) -> TermId {
+        TermId(self.0 ^ u32::from(negate))
     }
 }
 
-impl Not for Term {
-    type Output = Term;
-    fn not(self) -> Term {
+impl Not for TermId {
+    type Output = TermId;
+    fn not(self) -> TermId {
         self.negated_if(true)
     }
 }
@@ -145,9 +145,9 @@ const WHOLE: u8 = 16;
 pub struct Terms {
     /// One more than there are terms: a node's arguments and numbers end where those of the next start.
     nodes: Vec<Node>,
-    args: Vec<Term>,
+    args: Vec<TermId>,
     numbers: Vec<Rat>,
-    table: HashTable<(u32, Term)>,
+    table: HashTable<(u32, TermId)>,
     fresh: u32,
 }
 
@@ -170,75 +170,75 @@ impl Terms {
     }
 
     /// Every positive term, children first.
-    pub fn all(&self) -> impl Iterator<Item = Term> + use<> {
-        (0..self.count() as u32).map(|index| Term(2 * index))
+    pub fn all(&self) -> impl Iterator<Item = TermId> + use<> {
+        (0..self.count() as u32).map(|index| TermId(2 * index))
     }
 
     #[inline]
-    pub fn kind(&self, term: Term) -> Kind {
+    pub fn kind(&self, term: TermId) -> Kind {
         self.nodes[term.index()].kind
     }
 
     #[inline]
-    pub fn sort(&self, term: Term) -> Sort {
+    pub fn sort(&self, term: TermId) -> Sort {
         self.nodes[term.index()].sort
     }
 
     #[inline]
-    pub fn args(&self, term: Term) -> &[Term] {
+    pub fn args(&self, term: TermId) -> &[TermId] {
         &self.args[self.nodes[term.index()].args as usize..self.nodes[term.index() + 1].args as usize]
     }
 
     #[inline]
-    pub fn numbers(&self, term: Term) -> &[Rat] {
+    pub fn numbers(&self, term: TermId) -> &[Rat] {
         &self.numbers[self.nodes[term.index()].numbers as usize..self.nodes[term.index() + 1].numbers as usize]
     }
 
-    pub fn arg(&self, term: Term) -> Term {
+    pub fn arg(&self, term: TermId) -> TermId {
         self.args(term)[0]
     }
 
-    pub fn as_number(&self, term: Term) -> Option<&Rat> {
+    pub fn as_number(&self, term: TermId) -> Option<&Rat> {
         (self.kind(term) == Kind::Number).then(|| &self.numbers(term)[0])
     }
 
     /// Whether no variable or uninterpreted function occurs in the term.
-    pub fn is_ground(&self, term: Term) -> bool {
+    pub fn is_ground(&self, term: TermId) -> bool {
         self.nodes[term.index()].flags & VARIABLE == 0
     }
 
     /// Whether a product, a function or pi occurs in the term.
-    pub fn is_nonlinear(&self, term: Term) -> bool {
+    pub fn is_nonlinear(&self, term: TermId) -> bool {
         self.nodes[term.index()].flags & NONLINEAR != 0
     }
 
     /// Whether an `ite` that is not a formula occurs in the term.
-    pub fn has_ite(&self, term: Term) -> bool {
+    pub fn has_ite(&self, term: TermId) -> bool {
         self.nodes[term.index()].flags & BRANCHING != 0
     }
 
     /// Whether the value of a real term is a whole number by its form, given that the whole unknowns are.
     #[inline]
-    pub fn is_whole(&self, term: Term) -> bool {
+    pub fn is_whole(&self, term: TermId) -> bool {
         self.nodes[term.index()].flags & WHOLE != 0
     }
 
     /// Whether a whole variable or application occurs in the term.
-    pub fn has_whole_unknown(&self, term: Term) -> bool {
+    pub fn has_whole_unknown(&self, term: TermId) -> bool {
         self.nodes[term.index()].flags & INTEGERS != 0
     }
 
-    pub(super) fn has_long_distinct(&self, term: Term) -> bool {
+    pub(super) fn has_long_distinct(&self, term: TermId) -> bool {
         self.nodes[term.index()].flags & DISTINCT != 0
     }
 
-    pub fn is_comparison(&self, term: Term) -> bool {
+    pub fn is_comparison(&self, term: TermId) -> bool {
         matches!(self.kind(term), Kind::AtMost | Kind::AtLeast | Kind::Equals)
     }
 
-    pub(super) fn make(&mut self, kind: Kind, sort: Sort, args: &[Term], numbers: &[Rat]) -> Term {
+    pub(super) fn make(&mut self, kind: Kind, sort: Sort, args: &[TermId], numbers: &[Rat]) -> TermId {
         let hash = FxBuildHasher.hash_one((kind, args, numbers)) as u32;
-        let same = |&(other, t): &(u32, Term)| {
+        let same = |&(other, t): &(u32, TermId)| {
             other == hash
                 && self.kind(t) == kind
                 && self.args(t) == args
@@ -263,13 +263,13 @@ impl Terms {
         self.args.extend_from_slice(args);
         self.numbers.extend_from_slice(numbers);
         self.nodes.push(Node { kind, sort, flags, args: self.args.len() as u32, numbers: self.numbers.len() as u32 });
-        let term = Term(u32::try_from(2 * index).expect("fewer than 2^31 terms"));
+        let term = TermId(u32::try_from(2 * index).expect("fewer than 2^31 terms"));
         self.table.insert_unique(spread(hash), (hash, term), |&(hash, _)| spread(hash));
         term
     }
 
-    fn would_be_whole(&self, kind: Kind, args: &[Term], numbers: &[Rat]) -> bool {
-        let are_whole = |args: &[Term]| args.iter().all(|&arg| self.is_whole(arg));
+    fn would_be_whole(&self, kind: Kind, args: &[TermId], numbers: &[Rat]) -> bool {
+        let are_whole = |args: &[TermId]| args.iter().all(|&arg| self.is_whole(arg));
         match kind {
             Kind::Var(head) | Kind::Call(head) => head.is_whole(),
             Kind::Number | Kind::Sum | Kind::Product | Kind::Apply(Func::Power(_)) => {
@@ -280,16 +280,16 @@ impl Terms {
         }
     }
 
-    pub fn number(&mut self, value: Rat) -> Term {
+    pub fn number(&mut self, value: Rat) -> TermId {
         self.make(Kind::Number, Sort::REAL, &[], &[value])
     }
 
     /// A variable, or with arguments an application of an uninterpreted function.
-    pub fn call(&mut self, head: Head, sort: Sort, args: &[Term]) -> Term {
+    pub fn call(&mut self, head: Head, sort: Sort, args: &[TermId]) -> TermId {
         self.make(if args.is_empty() { Kind::Var(head) } else { Kind::Call(head) }, sort, args, &[])
     }
 
-    pub fn fresh(&mut self, sort: Sort) -> Term {
+    pub fn fresh(&mut self, sort: Sort) -> TermId {
         let head = self.fresh_head();
         self.call(head, sort, &[])
     }
@@ -300,23 +300,23 @@ impl Terms {
     }
 
     /// A new variable that takes whole values.
-    pub fn fresh_whole(&mut self) -> Term {
+    pub fn fresh_whole(&mut self) -> TermId {
         self.fresh += 1;
         self.call(Head::FreshWhole(self.fresh), Sort::REAL, &[])
     }
 
-    pub fn element(&mut self, sort: Sort, index: u32) -> Term {
+    pub fn element(&mut self, sort: Sort, index: u32) -> TermId {
         self.make(Kind::Element(index), sort, &[], &[])
     }
 
-    pub fn wrap(&mut self, angle: Term) -> Term {
+    pub fn wrap(&mut self, angle: TermId) -> TermId {
         self.make(Kind::Wrap, Sort::REAL, &[angle], &[])
     }
 
     /// The positive terms under `roots` that `enter` accepts, children first.
-    pub fn below(&self, roots: impl IntoIterator<Item = Term>, mut enter: impl FnMut(Term) -> bool) -> Vec<Term> {
+    pub fn below(&self, roots: impl IntoIterator<Item = TermId>, mut enter: impl FnMut(TermId) -> bool) -> Vec<TermId> {
         let (mut seen, mut order, mut pending) = (TermSet::default(), Vec::new(), Vec::from_iter(roots));
-        while let Some(term) = pending.pop().map(Term::positive) {
+        while let Some(term) = pending.pop().map(TermId::positive) {
             if seen.insert(term) && enter(term) {
                 order.push(term);
                 pending.extend(self.args(term));

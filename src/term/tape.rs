@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Evaluator, Kind, Linear, Term, TermMap, Terms};
+use super::{Evaluator, Kind, Linear, TermId, TermMap, Terms};
 use crate::control::Limits;
 use crate::function::Func;
 use crate::number::{Arith, Bounds, Interval, Rat};
@@ -14,7 +14,7 @@ pub type Slot = usize;
 pub enum Node {
     Input,
     /// A ground term and its enclosure.
-    Constant(Term, Interval),
+    Constant(TermId, Interval),
     /// These addends of the tape, plus a number.
     Sum(Range<usize>, Factor),
     Mul(Slot, Slot),
@@ -49,9 +49,9 @@ impl Tape {
     /// Compiles `roots`, whose variables must all be `inputs` or have definitions.
     pub fn new(
         terms: &mut Terms,
-        definitions: &TermMap<Term>,
-        inputs: &[Term],
-        roots: &[Term],
+        definitions: &TermMap<TermId>,
+        inputs: &[TermId],
+        roots: &[TermId],
         limits: &Limits,
     ) -> Tape {
         let mut tape = Tape { nodes: vec![Node::Input; inputs.len()], inputs: inputs.len(), ..Tape::default() };
@@ -59,7 +59,7 @@ impl Tape {
         let mut constants = Evaluator::new(128, []);
         // Sums that differ by a factor and a constant are computed from one node, so that a bound on one narrows all.
         let mut shared = TermMap::<(Slot, Rat)>::default();
-        let mut pending: Vec<Term> = roots.iter().rev().copied().collect();
+        let mut pending: Vec<TermId> = roots.iter().rev().copied().collect();
         while let Some(&term) = pending.last() {
             if slots.contains_key(&term) {
                 pending.pop();

@@ -86,7 +86,7 @@ fn lowering_keeps_values_under_both_domain_rules() {
     assert!(defined > 700);
 }
 
-type Sample = (Terms, Term, [Term; 2], [Rat; 2], World);
+type Sample = (Terms, TermId, [TermId; 2], [Rat; 2], World);
 
 /// A random term with its variables and its value, if it is defined.
 fn sample(rng: &mut Rng) -> Option<Sample> {

@@ -11,7 +11,7 @@ use num_traits::{Signed, Zero};
 
 use crate::function::Func;
 use crate::number::{Bounds, Interval, Rat};
-use crate::term::{Kind, Term, TermMap, Terms};
+use crate::term::{Kind, TermId, TermMap, Terms};
 
 pub fn q(value: &Rat) -> Q {
     value.to_string().parse().unwrap()
@@ -59,11 +59,11 @@ impl World {
         Q::from_integer(((rustc_hash::FxBuildHasher.hash_one((self.salt, key)) >> 20) % size).into())
     }
 
-    pub fn holds(&mut self, terms: &Terms, formula: Term) -> bool {
+    pub fn holds(&mut self, terms: &Terms, formula: TermId) -> bool {
         !self.value(terms, formula).is_zero()
     }
 
-    pub fn value(&mut self, terms: &Terms, term: Term) -> Q {
+    pub fn value(&mut self, terms: &Terms, term: TermId) -> Q {
         let truth = |holds: bool| Q::from_integer(i32::from(holds).into());
         if term.is_negated() {
             return truth(!self.holds(terms, !term));

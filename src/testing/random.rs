@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use crate::function::Func;
 use crate::number::Rat;
-use crate::term::{Term, Terms};
+use crate::term::{TermId, Terms};
 
 pub const FUNCTIONS: [Func; 16] = [
     Func::Power(2),
@@ -46,9 +46,13 @@ pub fn argument(rng: &mut Rng) -> Rat {
 }
 
 /// A real term over `leaves`, with pi, products and every function.
-pub fn term(rng: &mut Rng, terms: &mut Terms, leaves: &[Term], depth: u32) -> Term {
+pub fn term(rng: &mut Rng, terms: &mut Terms, leaves: &[TermId], depth: u32) -> TermId {
     if depth == 0 {
-        return if rng.u8(..12) == 0 { terms.scale(Rat::new(rng.i64(-6..=6), 4), Term::PI) } else { pick(rng, leaves) };
+        return if rng.u8(..12) == 0 {
+            terms.scale(Rat::new(rng.i64(-6..=6), 4), TermId::PI)
+        } else {
+            pick(rng, leaves)
+        };
     }
     let (first, shallower) = (term(rng, terms, leaves, depth - 1), rng.u32(..depth));
     match rng.u8(..5) {
@@ -57,7 +61,7 @@ pub fn term(rng: &mut Rng, terms: &mut Terms, leaves: &[Term], depth: u32) -> Te
             terms.combine(&[
                 (Rat::ONE, first),
                 (small(rng), second),
-                (if rng.bool() { small(rng) } else { Rat::ZERO }, Term::ONE),
+                (if rng.bool() { small(rng) } else { Rat::ZERO }, TermId::ONE),
             ])
         }
         2 => {

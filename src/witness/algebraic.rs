@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use crate::algebra::{Budget, Multi, Outcome, Real, Stop, Tower, Var};
 use crate::function::Func;
 use crate::number::{Bounds, Enclosure, Rat};
-use crate::term::{Fraction, Kind, Normalizer, Poly, Term, TermMap, Terms};
+use crate::term::{Fraction, Kind, Normalizer, Poly, TermId, TermMap, Terms};
 
 /// The highest degree of a radical that becomes a coordinate.
 const MAX_RADICAL: u32 = 16;
@@ -44,14 +44,14 @@ impl Coordinates {
     }
 
     /// A positive multiple of a polynomial. The kernels that are no coordinates become the variables past them.
-    fn convert(&self, polynomial: &Poly, others: &[Term]) -> Outcome<Multi> {
+    fn convert(&self, polynomial: &Poly, others: &[TermId]) -> Outcome<Multi> {
         let other = |kernel| self.numbers.len() + others.iter().position(|&other| other == kernel).unwrap_or(0);
         polynomial
             .to_multi(|kernel| self.places.get(&kernel).copied().unwrap_or_else(|| other(kernel)))
             .ok_or(Stop::TooLarge)
     }
 
-    fn push(&mut self, term: Term, mut number: Real, budget: &Budget<'_>) -> Outcome<()> {
+    fn push(&mut self, term: TermId, mut number: Real, budget: &Budget<'_>) -> Outcome<()> {
         Tower::new(&mut self.numbers, budget).simplify(&mut number)?;
         self.places.insert(term, self.numbers.len());
         self.numbers.push(number);
@@ -64,14 +64,14 @@ impl Coordinates {
             return Ok(None);
         }
         // No kernel is a formula, so this one can stand for y.
-        let mut equation = Poly::power_of(Term::TRUE, degree);
+        let mut equation = Poly::power_of(TermId::TRUE, degree);
         for (factor, &exponent) in &value.bottom {
             for _ in 0..exponent {
                 budget.spend(20 * equation.weight() * factor.weight())?;
                 equation = equation.times(factor);
             }
         }
-        let equation = self.convert(&equation.minus(&value.top), &[Term::TRUE])?;
+        let equation = self.convert(&equation.minus(&value.top), &[TermId::TRUE])?;
         Ok(Tower::new(&mut self.numbers, budget).roots(&equation)?.and_then(|mut roots| roots.pop()))
     }
 
@@ -83,7 +83,7 @@ impl Coordinates {
         normalizer: &Normalizer,
         budget: &Budget<'_>,
     ) -> Outcome<()> {
-        let mut pending: Vec<(Term, bool)> = polynomial.kernels().into_iter().map(|kernel| (kernel, false)).collect();
+        let mut pending: Vec<(TermId, bool)> = polynomial.kernels().into_iter().map(|kernel| (kernel, false)).collect();
         while let Some((kernel, is_ready)) = pending.pop() {
             budget.spend(20)?;
             let (Kind::Apply(Func::Root(degree @ ..=MAX_RADICAL)), Some(argument), false) =
@@ -105,7 +105,7 @@ impl Coordinates {
     /// unknowns' values, which are told from the other roots by that.
     pub fn adjoin_root(
         &mut self,
-        unknowns: &[Term],
+        unknowns: &[TermId],
         equations: &[Poly],
         ranges: &[Enclosure],
         budget: &Budget<'_>,
@@ -168,7 +168,7 @@ fn roots_between(tower: &mut Tower<'_>, polynomial: &Multi, lo: &Rat, hi: &Rat) 
 }
 
 /// A number over the rationals in closed form, if it is rational, or a root of a quadratic or of a x^n + c.
-pub fn closed_form(number: &Real, terms: &mut Terms, budget: &Budget<'_>) -> Option<Term> {
+pub fn closed_form(number: &Real, terms: &mut Terms, budget: &Budget<'_>) -> Option<TermId> {
     let Some(polynomial) = number.polynomial() else { return Some(terms.number(number.ends().0)) };
     let numbers = polynomial.coefficients().iter().map(|c| c.as_constant().map(|c| Rat::from(c.clone())));
     let (c, n) = (numbers.collect::<Option<Vec<Rat>>>()?, polynomial.degree());
@@ -177,5 +177,5 @@ pub fn closed_form(number: &Real, terms: &mut Terms, budget: &Budget<'_>) -> Opt
     let side = Tower::new(&mut [], budget).compare_with(&mut number.clone(), &centre).ok()?;
     let radicand = terms.number((centre.pow(2) - &c[0] / &c[n]).abs());
     let size = if n == 1 { radicand } else { terms.apply(Func::Root(n as u32), radicand) };
-    Some(terms.combine(&[(Rat::from(side as i64), size), (centre, Term::ONE)]))
+    Some(terms.combine(&[(Rat::from(side as i64), size), (centre, TermId::ONE)]))
 }

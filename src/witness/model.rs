@@ -8,7 +8,7 @@ use super::Point;
 use crate::control::Limits;
 use crate::function::Cmp;
 use crate::number::{Bounds, Rat};
-use crate::term::{Head, Kind, Sort, Term, TermMap, TermSet, Terms};
+use crate::term::{Head, Kind, Sort, TermId, TermMap, TermSet, Terms};
 
 /// Evaluates terms of the formula's store, the *source*, to terms of the point's store.
 ///
@@ -17,14 +17,14 @@ use crate::term::{Head, Kind, Sort, Term, TermMap, TermSet, Terms};
 #[derive(Clone, Default)]
 pub struct Model {
     pub point: Point,
-    values: TermMap<Term>,
+    values: TermMap<TermId>,
     tables: BTreeMap<Head, Table>,
 }
 
 #[derive(Clone, Default)]
 struct Table {
-    rows: Vec<(Vec<Term>, Term)>,
-    index: FxHashMap<Vec<Term>, Term>,
+    rows: Vec<(Vec<TermId>, TermId)>,
+    index: FxHashMap<Vec<TermId>, TermId>,
     /// Some row has an argument that may equal a different term.
     has_irrational: bool,
 }
@@ -33,7 +33,7 @@ struct Table {
 #[derive(Clone, Copy)]
 pub struct Source<'a> {
     pub terms: &'a Terms,
-    pub definitions: &'a TermMap<Term>,
+    pub definitions: &'a TermMap<TermId>,
     pub limits: &'a Limits,
 }
 
@@ -42,12 +42,12 @@ impl Model {
         Model { point, ..Model::default() }
     }
 
-    pub fn set(&mut self, variable: Term, value: Term) {
+    pub fn set(&mut self, variable: TermId, value: TermId) {
         self.values.insert(variable, self.point.stand_in(value));
     }
 
     /// Gives an application this value, unless its arguments have a row already. Inner applications come first.
-    pub fn set_call(&mut self, source: Source<'_>, call: Term, value: Term) -> Option<()> {
+    pub fn set_call(&mut self, source: Source<'_>, call: TermId, value: TermId) -> Option<()> {
         let Kind::Call(head) = source.terms.kind(call) else { return None };
         if head.is_rounding() {
             return Some(());
@@ -73,7 +73,7 @@ impl Model {
     /// Whether every whole variable, and every row of a whole function, has a whole value. Atoms over those are
     /// rounded on that premise, so a model that fails this proves nothing.
     pub fn is_integral(&mut self, source: &Terms) -> bool {
-        let is_whole_variable = |term: Term| matches!(source.kind(term), Kind::Var(head) if head.is_whole());
+        let is_whole_variable = |term: TermId| matches!(source.kind(term), Kind::Var(head) if head.is_whole());
         let variables = self.values.iter().filter(|entry| is_whole_variable(*entry.0)).map(|entry| *entry.1);
         let tables = self.tables.iter().filter(|entry| entry.0.is_whole());
         let rows = tables.flat_map(|entry| &entry.1.rows).map(|row| row.1);
@@ -85,7 +85,7 @@ impl Model {
     }
 
     /// The variables that have been given a value, or asked for one.
-    pub fn variables(&self, source: &Terms) -> Vec<Term> {
+    pub fn variables(&self, source: &Terms) -> Vec<TermId> {
         let mut variables = Vec::from_iter(self.values.keys().copied());
         variables.retain(|&term| matches!(source.kind(term), Kind::Var(_)));
         variables.sort_unstable();
@@ -110,10 +110,10 @@ impl Model {
     /// The values of variables and rows that are not plainly real numbers. A proof that never looks at a variable does
     /// not show that its defining term is inside every domain.
     pub fn doubtful_values(&mut self, source: Source<'_>) -> TermSet {
-        let is_variable = |term: Term| matches!(source.terms.kind(term), Kind::Var(_));
+        let is_variable = |term: TermId| matches!(source.terms.kind(term), Kind::Var(_));
         let variables = self.values.iter().filter(|entry| is_variable(*entry.0)).map(|entry| *entry.1);
         let rows = self.tables.values().flat_map(|table| &table.rows).map(|row| row.1);
-        let is_doubtful = |&value: &Term| {
+        let is_doubtful = |&value: &TermId| {
             self.point.terms.sort(value) == Sort::REAL
                 && self.point.terms.kind(value) != Kind::Number
                 && !self.point.enclose(value, 64, source.limits).is_bounded()
@@ -130,11 +130,11 @@ impl Model {
             .values_mut()
             .chain(rows)
             .filter(|value| cleared.contains(value))
-            .for_each(|value| *value = Term::ZERO);
+            .for_each(|value| *value = TermId::ZERO);
     }
 
     /// Whether every function in a value is proved to be applied inside its domain.
-    pub fn is_real(&mut self, value: Term, limits: &Limits) -> bool {
+    pub fn is_real(&mut self, value: TermId, limits: &Limits) -> bool {
         let (mut pending, mut seen) = (vec![value], TermSet::default());
         while let Some(term) = pending.pop() {
             if !seen.insert(term) || self.point.enclose(term, 64, limits).is_bounded() {
@@ -144,9 +144,9 @@ impl Model {
             pending.extend(self.point.terms.args(term));
             let Kind::Apply(function) = self.point.terms.kind(term) else { continue };
             let inside = self.point.terms.inside(function.shape().domain, self.point.terms.arg(term));
-            for condition in self.point.terms.conjuncts(inside).into_iter().filter(|&part| part != Term::TRUE) {
+            for condition in self.point.terms.conjuncts(inside).into_iter().filter(|&part| part != TermId::TRUE) {
                 let Some((side, cmp, bound)) = self.point.terms.comparison(condition.positive()) else { return false };
-                let difference = self.point.terms.combine(&[(Rat::ONE, side), (-bound, Term::ONE)]);
+                let difference = self.point.terms.combine(&[(Rat::ONE, side), (-bound, TermId::ONE)]);
                 if self.point.satisfies(difference, cmp, limits) != Some(!condition.is_negated()) {
                     return false;
                 }
@@ -159,27 +159,27 @@ impl Model {
         self.tables.keys().copied().collect()
     }
 
-    pub fn rows(&self, head: Head) -> &[(Vec<Term>, Term)] {
+    pub fn rows(&self, head: Head) -> &[(Vec<TermId>, TermId)] {
         self.tables.get(&head).map_or(&[], |table| &table.rows)
     }
 
-    pub fn default_value(&mut self, sort: Sort) -> Term {
+    pub fn default_value(&mut self, sort: Sort) -> TermId {
         match sort {
-            Sort::BOOL => Term::FALSE,
-            Sort::REAL | Sort::INT => Term::ZERO,
+            Sort::BOOL => TermId::FALSE,
+            Sort::REAL | Sort::INT => TermId::ZERO,
             _ => self.point.terms.element(sort, 0),
         }
     }
 
-    pub fn value(&mut self, source: Source<'_>, root: Term) -> Option<Term> {
+    pub fn value(&mut self, source: Source<'_>, root: TermId) -> Option<TermId> {
         let value = self.evaluate(source, root);
         (self.point.terms.sort(value) == Sort::REAL || self.is_plain(value)).then_some(value)
     }
 
     /// What cannot be decided stays a term, so that it can still cancel against itself.
-    fn evaluate(&mut self, source: Source<'_>, root: Term) -> Term {
+    fn evaluate(&mut self, source: Source<'_>, root: TermId) -> TermId {
         let Source { terms, definitions, limits } = source;
-        let known = |model: &Model, t: Term| model.values[&t.positive()].negated_if(t.is_negated());
+        let known = |model: &Model, t: TermId| model.values[&t.positive()].negated_if(t.is_negated());
         // Each term waits with the number of its operands that are done or skipped.
         let mut pending = vec![(root.positive(), 0)];
         while let Some((term, done)) = pending.pop() {
@@ -190,9 +190,9 @@ impl Model {
             let args = definitions.get(&term).map_or(terms.args(term), std::slice::from_ref);
             let [first, last] = [args[..done].first(), args[..done].last()].map(|arg| arg.map(|&arg| known(self, arg)));
             let (shortcut, next) = match (terms.kind(term), done, first) {
-                (Kind::And, ..) if last == Some(Term::FALSE) => (last, done),
-                (Kind::Ite, 1, Some(Term::FALSE)) => (None, 2),
-                (Kind::Ite, 2, Some(Term::TRUE)) | (Kind::Ite, 3, Some(Term::FALSE)) | (Kind::Var(_), 1, _) => {
+                (Kind::And, ..) if last == Some(TermId::FALSE) => (last, done),
+                (Kind::Ite, 1, Some(TermId::FALSE)) => (None, 2),
+                (Kind::Ite, 2, Some(TermId::TRUE)) | (Kind::Ite, 3, Some(TermId::FALSE)) | (Kind::Var(_), 1, _) => {
                     (last, done)
                 }
                 _ => (None, done),
@@ -202,7 +202,7 @@ impl Model {
                 continue;
             }
             let value = shortcut.unwrap_or_else(|| {
-                let values: Vec<Term> = args.iter().map(|&arg| known(self, arg)).collect();
+                let values: Vec<TermId> = args.iter().map(|&arg| known(self, arg)).collect();
                 self.decide(source, term, &values).unwrap_or_else(|| self.point.terms.import(terms, term, &values))
             });
             self.values.insert(term, value);
@@ -211,11 +211,11 @@ impl Model {
     }
 
     /// The value of a variable, an application or a comparison, if it can be proved.
-    fn decide(&mut self, source: Source<'_>, term: Term, args: &[Term]) -> Option<Term> {
+    fn decide(&mut self, source: Source<'_>, term: TermId, args: &[TermId]) -> Option<TermId> {
         let sort = source.terms.sort(term);
         match source.terms.kind(term) {
             Kind::Var(_) => Some(self.default_value(sort)),
-            Kind::Call(Head::Distinct) => self.are_distinct(args, source.limits).map(Term::truth),
+            Kind::Call(Head::Distinct) => self.are_distinct(args, source.limits).map(TermId::truth),
             Kind::Call(Head::Floor) => self.floor(args[0], source.limits),
             Kind::Call(Head::Quotient) => {
                 let divisor = self.point.closed_form(args[1], 0)?;
@@ -227,14 +227,14 @@ impl Model {
             Kind::Call(head) => Some(self.look_up(head, args, source.limits)?.unwrap_or(self.default_value(sort))),
             _ => {
                 let (_, cmp, bound) = source.terms.comparison(term)?;
-                let difference = self.point.terms.combine(&[(Rat::ONE, args[0]), (-bound, Term::ONE)]);
-                self.point.satisfies(difference, cmp, source.limits).map(Term::truth)
+                let difference = self.point.terms.combine(&[(Rat::ONE, args[0]), (-bound, TermId::ONE)]);
+                self.point.satisfies(difference, cmp, source.limits).map(TermId::truth)
             }
         }
     }
 
     /// Whether no two values are equal, if that can be proved.
-    fn are_distinct(&mut self, values: &[Term], limits: &Limits) -> Option<bool> {
+    fn are_distinct(&mut self, values: &[TermId], limits: &Limits) -> Option<bool> {
         if values.iter().collect::<FxHashSet<_>>().len() < values.len() {
             return Some(false);
         }
@@ -243,8 +243,8 @@ impl Model {
         }
         (self.point.terms.sort(values[0]) == Sort::REAL).then_some(())?;
         // Any order will do in which each value is proved to lie below the next.
-        let place = |&value: &Term| (self.point.enclose(value, 256, limits).lower(), value);
-        let mut sorted: Vec<(Option<Rat>, Term)> = values.iter().map(place).collect();
+        let place = |&value: &TermId| (self.point.enclose(value, 256, limits).lower(), value);
+        let mut sorted: Vec<(Option<Rat>, TermId)> = values.iter().map(place).collect();
         sorted.sort_unstable();
         for pair in sorted.windows(2) {
             let rise = self.point.terms.minus(pair[1].1, pair[0].1);
@@ -256,7 +256,7 @@ impl Model {
     }
 
     /// The floor of a value, if it can be proved.
-    fn floor(&mut self, value: Term, limits: &Limits) -> Option<Term> {
+    fn floor(&mut self, value: TermId, limits: &Limits) -> Option<TermId> {
         if self.point.terms.kind(value) == Kind::Number {
             return Some(self.point.terms.floor(value));
         }
@@ -275,18 +275,18 @@ impl Model {
     }
 
     /// Whether a value differs from every other such term.
-    fn is_plain(&self, value: Term) -> bool {
+    fn is_plain(&self, value: TermId) -> bool {
         matches!(self.point.terms.kind(value), Kind::True | Kind::Number | Kind::Element(_))
     }
 
     /// The row for these arguments. Two arguments count as different only once that is proved.
-    fn look_up(&mut self, head: Head, args: &[Term], limits: &Limits) -> Option<Option<Term>> {
+    fn look_up(&mut self, head: Head, args: &[TermId], limits: &Limits) -> Option<Option<TermId>> {
         let Some(table) = self.tables.get(&head) else { return Some(None) };
         if table.index.contains_key(args) || !(table.has_irrational || args.iter().any(|&arg| !self.is_plain(arg))) {
             return Some(table.index.get(args).copied());
         }
         for (row, value) in &table.rows {
-            let same = |(&a, &b): (&Term, &Term)| {
+            let same = |(&a, &b): (&TermId, &TermId)| {
                 if self.point.terms.sort(a) != Sort::REAL {
                     return (a == b
                         || [a, b].iter().all(|&x| matches!(self.point.terms.kind(x), Kind::True | Kind::Element(_))))

@@ -8,7 +8,7 @@ use crate::algebra::{Budget, Outcome, Real};
 use crate::control::Limits;
 use crate::function::Cmp;
 use crate::number::{Bounds, Enclosure};
-use crate::term::{Evaluator, Fraction, Kind, Normalizer, Poly, Tape, Term, TermMap, TermSet, Terms, evident_sign};
+use crate::term::{Evaluator, Fraction, Kind, Normalizer, Poly, Tape, TermId, TermMap, TermSet, Terms, evident_sign};
 
 const FIRST_BITS: u32 = 96;
 /// The budget of one attempt to show by algebra that a term is 0.
@@ -22,11 +22,11 @@ const PRINTING_WORK: u64 = 300_000_000;
 #[derive(Clone, Default)]
 pub struct Point {
     pub terms: Terms,
-    pub definitions: TermMap<Term>,
+    pub definitions: TermMap<TermId>,
     pub root: Option<Root>,
     coordinates: Coordinates,
     /// The variables that only the coordinates give a value.
-    algebraic: Vec<Term>,
+    algebraic: Vec<TermId>,
     /// The precision at which a sign is given up on, and the highest one used.
     pub max_bits: u32,
     pub used_bits: u32,
@@ -38,28 +38,28 @@ pub struct Point {
 }
 
 impl Point {
-    pub fn new(terms: Terms, definitions: TermMap<Term>, root: Option<Root>, max_bits: u32) -> Point {
+    pub fn new(terms: Terms, definitions: TermMap<TermId>, root: Option<Root>, max_bits: u32) -> Point {
         let mut point = Point { terms, definitions, root, max_bits, ..Point::default() };
         for zero in point.root.iter().flat_map(|root| root.equations.clone()) {
-            point.equations.insert(point.terms.compare(zero, Cmp::Eq, Term::ZERO));
+            point.equations.insert(point.terms.compare(zero, Cmp::Eq, TermId::ZERO));
         }
         point
     }
 
     pub fn with_coordinates(self, coordinates: Coordinates) -> Point {
-        let mut algebraic: Vec<Term> = coordinates.places.keys().copied().collect();
+        let mut algebraic: Vec<TermId> = coordinates.places.keys().copied().collect();
         algebraic.sort_unstable();
         Point { coordinates, algebraic, ..self }
     }
 
     /// What stands for a value in a model: a variable's closed form if it has one, so that exact values fold.
-    pub fn stand_in(&self, value: Term) -> Term {
+    pub fn stand_in(&self, value: TermId) -> TermId {
         *self.definitions.get(&value).filter(|&&definition| self.terms.is_ground(definition)).unwrap_or(&value)
     }
 
     /// Records the equations among `literals`, which are proved to hold here, as a model of `variables` will meet them.
-    pub fn note_equations(&mut self, literals: &[Term], variables: impl Iterator<Item = Term>) {
-        let mut done: TermMap<Term> = variables.map(|variable| (variable, self.stand_in(variable))).collect();
+    pub fn note_equations(&mut self, literals: &[TermId], variables: impl Iterator<Item = TermId>) {
+        let mut done: TermMap<TermId> = variables.map(|variable| (variable, self.stand_in(variable))).collect();
         for &literal in literals {
             if self.terms.kind(literal) == Kind::Equals && !literal.is_negated() {
                 self.equations.insert(self.terms.substitute(literal, &TermMap::default(), &mut done));
@@ -68,7 +68,7 @@ impl Point {
     }
 
     /// An enclosure computed with at least `bits` bits.
-    pub fn enclose(&mut self, term: Term, bits: u32, limits: &Limits) -> Enclosure {
+    pub fn enclose(&mut self, term: TermId, bits: u32, limits: &Limits) -> Enclosure {
         let level = bits.div_ceil(FIRST_BITS).next_power_of_two().ilog2() as usize;
         let bits = FIRST_BITS << level;
         self.used_bits = self.used_bits.max(bits);
@@ -78,14 +78,14 @@ impl Point {
             let values = self.root.as_mut().map(|root| (root.enclose(scene, bits), root.unknowns.clone()));
             let of_root = values.into_iter().flat_map(|(values, unknowns)| unknowns.into_iter().zip(values));
             let budget = Budget::new(limits, u64::MAX);
-            let exact = |&x: &Term| (x, self.coordinates.enclose(self.coordinates.places[&x], bits, &budget));
+            let exact = |&x: &TermId| (x, self.coordinates.enclose(self.coordinates.places[&x], bits, &budget));
             Evaluator::new(bits, of_root.chain(self.algebraic.iter().map(exact)))
         });
         evaluator.enclose(&self.terms, &self.definitions, term, limits)
     }
 
     /// The sign of a term, if it can be proved. That proves the term defined too.
-    pub fn sign(&mut self, term: Term, limits: &Limits) -> Option<Ordering> {
+    pub fn sign(&mut self, term: TermId, limits: &Limits) -> Option<Ordering> {
         if let Some(number) = self.terms.as_number(term) {
             return Some(number.sign());
         }
@@ -109,7 +109,7 @@ impl Point {
         }
     }
 
-    pub fn satisfies(&mut self, term: Term, cmp: Cmp, limits: &Limits) -> Option<bool> {
+    pub fn satisfies(&mut self, term: TermId, cmp: Cmp, limits: &Limits) -> Option<bool> {
         // A value that underflows has no sign that can be shown, but may still have a weak one.
         let weakly = |value: Enclosure| {
             value
@@ -122,7 +122,7 @@ impl Point {
     }
 
     /// The sign that a term's form shows, given its parts' enclosures at the first precision.
-    fn evident_sign(&mut self, term: Term, limits: &Limits) -> Option<Ordering> {
+    fn evident_sign(&mut self, term: TermId, limits: &Limits) -> Option<Ordering> {
         self.enclose(term, FIRST_BITS, limits);
         let evaluator = self.evaluators[0].as_mut()?;
         let enclose = |part| evaluator.enclose(&self.terms, &self.definitions, part, limits);
@@ -130,8 +130,8 @@ impl Point {
     }
 
     /// Whether a defined term is 0 by algebra: it is a known equation, or its normal form follows from the root's.
-    fn vanishes(&mut self, term: Term, limits: &Limits) -> bool {
-        if self.equations.contains(&self.terms.compare(term, Cmp::Eq, Term::ZERO)) {
+    fn vanishes(&mut self, term: TermId, limits: &Limits) -> bool {
+        if self.equations.contains(&self.terms.compare(term, Cmp::Eq, TermId::ZERO)) {
             return true;
         }
         let Some(Fraction { top, .. }) = self.normal(term, limits) else { return false };
@@ -145,7 +145,7 @@ impl Point {
         follows || self.adjoin(&top, limits, &budget).and_then(|()| self.coordinates.annuls(&top, &budget)) == Ok(true)
     }
 
-    fn normal(&mut self, term: Term, limits: &Limits) -> Option<Fraction> {
+    fn normal(&mut self, term: TermId, limits: &Limits) -> Option<Fraction> {
         let allowed = if self.algebraic.is_empty() { ALGEBRA_BUDGET } else { 20 * ALGEBRA_BUDGET };
         self.normalizer.budget = allowed;
         let normal = self.normalizer.normal(&mut self.terms, &self.definitions, term);
@@ -175,7 +175,7 @@ impl Point {
 
     /// The value of a defined term as a number over the rationals, if it is found to be algebraic. Without `is_needed`,
     /// the attempt is brief.
-    pub fn algebraic_value(&mut self, term: Term, is_needed: bool) -> Option<Real> {
+    pub fn algebraic_value(&mut self, term: TermId, is_needed: bool) -> Option<Real> {
         let limits = Limits::default();
         let budget = Budget::new(&limits, if is_needed { PRINTING_WORK } else { 10 * ADJOINING_WORK });
         let value = self.normal(term, &limits)?;
@@ -184,7 +184,7 @@ impl Point {
     }
 
     /// The term with every definition substituted, if that is ground and has at most `size` parts.
-    pub fn closed_form(&mut self, term: Term, size: usize) -> Option<Term> {
+    pub fn closed_form(&mut self, term: TermId, size: usize) -> Option<TermId> {
         self.normalizer.budget = ALGEBRA_BUDGET;
         let normal = self.normalizer.normal(&mut self.terms, &self.definitions, term);
         if let Some(number) = normal.and_then(|normal| normal.as_constant()) {

@@ -9,7 +9,7 @@ use crate::control::Limits;
 use crate::function::Cmp;
 use crate::number::{Interval, Rat};
 use crate::preprocess::System;
-use crate::term::{Normalizer, Sort, Tape, Term, TermMap};
+use crate::term::{Normalizer, Sort, Tape, TermId, TermMap};
 
 /// How far, relative to its size, a variable is moved to reach a short rational, in the order tried.
 const ROUNDINGS: [f64; 5] = [3e-2, 1e-4, 1e-7, 1e-11, 0.0];
@@ -48,7 +48,7 @@ impl Prover<'_> {
         let mut copy = system.clone();
         let whole = system.unknowns.iter().zip(point).filter(|pair| system.terms.is_whole(*pair.0));
         let values = whole.map(|(&unknown, x)| Some((unknown, copy.terms.number(Rat::from_f64(x.round())?))));
-        let values: Vec<(Term, Term)> = values.collect::<Option<_>>()?;
+        let values: Vec<(TermId, TermId)> = values.collect::<Option<_>>()?;
         let mut rest = copy.specialized(&values, &[], self.limits);
         let guess = |unknown| system.unknowns.binary_search(unknown).map_or(0.0, |place| point[place]);
         let mut point: Vec<f64> = rest.unknowns.iter().map(guess).collect();
@@ -58,13 +58,13 @@ impl Prover<'_> {
     }
 
     /// The point with these ground values for the unknowns, if it is a solution. They are in the system's store.
-    pub fn at(&self, system: &System, values: &[Term]) -> Option<Point> {
+    pub fn at(&self, system: &System, values: &[TermId]) -> Option<Point> {
         let values: Vec<_> = system.unknowns.iter().copied().zip(values.iter().copied()).collect();
         self.verify(system.specialized(&values, &[], self.limits), None)
     }
 
     /// The point with these values for the unknowns, which are terms in the coordinates, if it is a solution.
-    pub fn at_coordinates(&self, system: &System, values: &[Term], coordinates: &Coordinates) -> Option<Point> {
+    pub fn at_coordinates(&self, system: &System, values: &[TermId], coordinates: &Coordinates) -> Option<Point> {
         let mut system = system.clone();
         system.definitions.extend(system.unknowns.iter().copied().zip(values.iter().copied()));
         self.verify_with(system, None, coordinates.clone())
@@ -113,10 +113,10 @@ impl Prover<'_> {
         for (_, leaf) in
             leaves.iter().filter(|(_, leaf)| root.as_ref().is_none_or(|root| !root.unknowns.contains(leaf)))
         {
-            definitions.entry(*leaf).or_insert(Term::ZERO);
+            definitions.entry(*leaf).or_insert(TermId::ZERO);
         }
         // A whole variable is defined by a whole term, so it is enough that no value at the bottom is anything else.
-        let is_whole = |leaf: &Term| definitions.get(leaf).is_some_and(|&value| terms.is_whole(value));
+        let is_whole = |leaf: &TermId| definitions.get(leaf).is_some_and(|&value| terms.is_whole(value));
         leaves.iter().all(|(_, leaf)| !terms.is_whole(*leaf) || is_whole(leaf)).then_some(())?;
         let max_bits = if root.is_some() { self.max_bits.min(MAX_ROOT_BITS) } else { self.max_bits };
         let mut point = Point::new(terms, definitions, root, max_bits).with_coordinates(coordinates);
@@ -158,11 +158,11 @@ impl Prover<'_> {
             let shorts = shorten(system, point, tolerance);
             let multiple = |(short, &x): (Rat, &f64)| {
                 let turns = short_near(x / std::f64::consts::PI, tolerance);
-                if use_pi && turns.bits() + 3 < short.bits() { (turns, Term::PI) } else { (short, Term::ONE) }
+                if use_pi && turns.bits() + 3 < short.bits() { (turns, TermId::PI) } else { (short, TermId::ONE) }
             };
-            let values: Vec<(Rat, Term)> = shorts.into_iter().zip(point).map(multiple).collect();
-            let side = |(factor, base): &(Rat, Term)| {
-                Interval::from(factor) * if *base == Term::PI { Interval::PI } else { Interval::ONE }
+            let values: Vec<(Rat, TermId)> = shorts.into_iter().zip(point).map(multiple).collect();
+            let side = |(factor, base): &(Rat, TermId)| {
+                Interval::from(factor) * if *base == TermId::PI { Interval::PI } else { Interval::ONE }
             };
             self.limits.spend(2 * tape.size() + 100 * point.len());
             let ranges = tape.ranges(&values.iter().map(side).collect::<Vec<_>>())?;
@@ -173,7 +173,8 @@ impl Prover<'_> {
             }
             tried.push(values.clone());
             let mut system = system.clone();
-            let values: Vec<Term> = values.into_iter().map(|(factor, base)| system.terms.scale(factor, base)).collect();
+            let values: Vec<TermId> =
+                values.into_iter().map(|(factor, base)| system.terms.scale(factor, base)).collect();
             self.at(&system, &values)
         })
     }
@@ -252,7 +253,7 @@ impl Prover<'_> {
             let distance = |root: &Real| (root.ends().0.approx() - x).max(x - root.ends().1.approx());
             return self.at_number(&system, roots.into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))?);
         }
-        let equations: Vec<Term> = rows.iter().map(|&row| system.constraints[row].term).collect();
+        let equations: Vec<TermId> = rows.iter().map(|&row| system.constraints[row].term).collect();
         let tape = Tape::new(&mut system.terms, &system.definitions, &system.unknowns, &equations, self.limits);
         let root = Root::near(self.scene(&system), &tape, &system.unknowns, &equations, guess.point).or_else(|| {
             let (&[x], &[unknown]) = (guess.point, &system.unknowns[..]) else { return None };

@@ -3,14 +3,14 @@
 use super::matrix::{self, Matrix};
 use crate::control::Limits;
 use crate::number::{Arith, Bounds, Enclosure, Interval, Rat};
-use crate::term::{Evaluator, Tape, Term, TermMap, Terms};
+use crate::term::{Evaluator, Tape, TermId, TermMap, Terms};
 
 /// As many equations as unknowns, and one root of them.
 #[derive(Clone)]
 pub struct Root {
-    pub unknowns: Vec<Term>,
+    pub unknowns: Vec<TermId>,
     /// The terms that are 0 there.
-    pub equations: Vec<Term>,
+    pub equations: Vec<TermId>,
     proof: Proof,
 }
 
@@ -26,18 +26,18 @@ enum Proof {
 #[derive(Clone, Copy)]
 pub struct Scene<'a> {
     pub terms: &'a Terms,
-    pub definitions: &'a TermMap<Term>,
+    pub definitions: &'a TermMap<TermId>,
     pub limits: &'a Limits,
 }
 
 impl Scene<'_> {
-    fn evaluate(&self, unknowns: &[Term], at: &[Enclosure], terms: &[Term], bits: u32) -> Vec<Enclosure> {
+    fn evaluate(&self, unknowns: &[TermId], at: &[Enclosure], terms: &[TermId], bits: u32) -> Vec<Enclosure> {
         let mut evaluator = Evaluator::new(bits, unknowns.iter().copied().zip(at.iter().map(|x| x.with_bits(bits))));
         terms.iter().map(|&term| evaluator.enclose(self.terms, self.definitions, term, self.limits)).collect()
     }
 
     /// The sign of `equation` at `x`, trying up to `bits` bits beyond the length of `x`.
-    fn sign(&self, unknown: Term, equation: Term, x: &Rat, bits: u32) -> Option<std::cmp::Ordering> {
+    fn sign(&self, unknown: TermId, equation: TermId, x: &Rat, bits: u32) -> Option<std::cmp::Ordering> {
         [64, bits].into_iter().find_map(|extra| {
             let bits = x.bits() as u32 + extra;
             self.evaluate(&[unknown], &[Enclosure::new(x, bits)], &[equation], bits)[0].sign()
@@ -47,7 +47,7 @@ impl Scene<'_> {
 
 impl Root {
     /// A root of one equation between `lo` and `hi`, by the intermediate value theorem.
-    pub fn between(scene: Scene<'_>, unknown: Term, equation: Term, lo: Rat, hi: Rat) -> Option<Root> {
+    pub fn between(scene: Scene<'_>, unknown: TermId, equation: TermId, lo: Rat, hi: Rat) -> Option<Root> {
         // Near a root of order n, the value has n times the digits of the distance.
         let sign = |x: &Rat| scene.sign(unknown, equation, x, 512 + 8 * x.bits() as u32);
         let (below, above) = (sign(&lo)?, sign(&hi)?);
@@ -64,7 +64,13 @@ impl Root {
     }
 
     /// The only root of a square system in a small box near `guess`. `tape` computes the equations.
-    pub fn near(scene: Scene<'_>, tape: &Tape, unknowns: &[Term], equations: &[Term], guess: &[f64]) -> Option<Root> {
+    pub fn near(
+        scene: Scene<'_>,
+        tape: &Tape,
+        unknowns: &[TermId],
+        equations: &[TermId],
+        guess: &[f64],
+    ) -> Option<Root> {
         let (n, mut centre) = (unknowns.len(), guess.to_vec());
         let (mut values, mut adjoints, mut inverse) = (Vec::new(), Vec::new(), Matrix::new());
         for _ in (0..4).take_while(|_| !scene.limits.is_over()) {
@@ -165,7 +171,7 @@ impl Root {
 
 /// Narrows a sign change to `bits` bits. It cuts on both sides of the secant's root, ever closer while that works, and
 /// bisects when it does not.
-fn narrow(scene: Scene<'_>, unknown: Term, equation: Term, [lo, hi]: [&mut Rat; 2], rising: bool, bits: u32) {
+fn narrow(scene: Scene<'_>, unknown: TermId, equation: TermId, [lo, hi]: [&mut Rat; 2], rising: bool, bits: u32) {
     let mut gain = 2;
     loop {
         let (width, wanted) = (&*hi - &*lo, hi.magnitude().clamp(-2 * i64::from(bits), 0) - i64::from(bits));
@@ -203,8 +209,8 @@ fn points(values: &[f64]) -> Vec<Enclosure> {
 /// C f(x).
 fn newton_step(
     scene: Scene<'_>,
-    unknowns: &[Term],
-    equations: &[Term],
+    unknowns: &[TermId],
+    equations: &[TermId],
     inverse: &Matrix,
     at: &[Enclosure],
     bits: u32,

@@ -8,7 +8,7 @@ use fastrand::Rng;
 
 use crate::control::Limits;
 use crate::function::Cmp;
-use crate::term::{Kind, Sort, Term, TermMap, Terms};
+use crate::term::{Kind, Sort, TermId, TermMap, Terms};
 
 /// The walk recurses, and gives up below this depth.
 const MAX_DEPTH: usize = 200;
@@ -26,11 +26,11 @@ pub struct Simulator {
 /// The outcome of a run.
 #[derive(Default)]
 pub struct Run {
-    pub literals: Vec<Term>,
+    pub literals: Vec<TermId>,
     /// The value of each real term read; 1 or 0 for each Boolean variable and each condition.
     pub values: TermMap<f64>,
     /// The disjunctions passed that had more than one branch to offer.
-    pub forks: Vec<Term>,
+    pub forks: Vec<TermId>,
 }
 
 struct Walk<'a> {
@@ -39,19 +39,19 @@ struct Walk<'a> {
     rng: &'a mut Rng,
     run: Run,
     /// The keys of `run.values` in the order set, for undoing a trial.
-    trail: Vec<Term>,
+    trail: Vec<TermId>,
     fuel: usize,
 }
 
 impl Run {
-    pub fn holds(&self, condition: Term) -> bool {
+    pub fn holds(&self, condition: TermId) -> bool {
         (self.values.get(&condition.positive()) == Some(&1.0)) != condition.is_negated()
     }
 }
 
 impl Simulator {
     /// Gives `None` if the formula has other sorts, contradicts the Boolean choices made, or is too tangled.
-    pub fn run(&mut self, terms: &Terms, facts: &[Term], rng: &mut Rng, limits: &Limits) -> Option<Run> {
+    pub fn run(&mut self, terms: &Terms, facts: &[TermId], rng: &mut Rng, limits: &Limits) -> Option<Run> {
         let fuel = 16 * terms.count().min(200_000) + 1000;
         let mut walk = Walk { terms, state: self, rng, run: Run::default(), trail: Vec::new(), fuel };
         let total = facts.iter().try_fold(0.0, |total, &fact| Some(total + walk.satisfy(fact, 0)?));
@@ -61,7 +61,7 @@ impl Simulator {
 }
 
 impl Walk<'_> {
-    fn set(&mut self, term: Term, value: f64) -> f64 {
+    fn set(&mut self, term: TermId, value: f64) -> f64 {
         // Undoing a trial must not remove what was set before it.
         if self.run.values.insert(term, value).is_none() {
             self.trail.push(term);
@@ -74,11 +74,11 @@ impl Walk<'_> {
         (depth < MAX_DEPTH).then_some(depth + 1)
     }
 
-    fn is_unread(&self, term: Term) -> bool {
+    fn is_unread(&self, term: TermId) -> bool {
         matches!(self.terms.kind(term), Kind::Var(_)) && !self.run.values.contains_key(&term)
     }
 
-    fn real(&mut self, term: Term, depth: usize) -> Option<f64> {
+    fn real(&mut self, term: TermId, depth: usize) -> Option<f64> {
         if let Some(&value) = self.run.values.get(&term) {
             return Some(value);
         }
@@ -117,7 +117,7 @@ impl Walk<'_> {
     /// Tries each option, and takes the one that is violated least. Returns it and its violation.
     fn choose(
         &mut self,
-        fork: Term,
+        fork: TermId,
         count: usize,
         depth: usize,
         attempt: impl Fn(&mut Self, usize) -> Option<f64>,
@@ -145,10 +145,10 @@ impl Walk<'_> {
     }
 
     /// Makes `formula` as true as it can, and returns the violation.
-    fn satisfy(&mut self, formula: Term, depth: usize) -> Option<f64> {
+    fn satisfy(&mut self, formula: TermId, depth: usize) -> Option<f64> {
         let (top, depth) = (depth == 0, self.enter(depth)?);
         let (args, negated, atom) = (self.terms.args(formula), formula.is_negated(), formula.positive());
-        let both = |walk: &mut Self, a: Term, b: Term| Some(walk.satisfy(a, depth)? + walk.satisfy(b, depth)?);
+        let both = |walk: &mut Self, a: TermId, b: TermId| Some(walk.satisfy(a, depth)? + walk.satisfy(b, depth)?);
         let choice = match self.terms.kind(formula) {
             Kind::True => return Some(if negated { f64::INFINITY } else { 0.0 }),
             Kind::Var(_) if self.terms.sort(formula) == Sort::BOOL => {
@@ -171,7 +171,7 @@ impl Walk<'_> {
         choice.map(|choice| choice.1)
     }
 
-    fn compare(&mut self, literal: Term, top: bool, depth: usize) -> Option<f64> {
+    fn compare(&mut self, literal: TermId, top: bool, depth: usize) -> Option<f64> {
         let (side, bound) = (self.terms.arg(literal), self.terms.numbers(literal)[0].approx());
         let cmp = self.terms.comparison(literal).map(|comparison| comparison.1);
         self.run.literals.push(literal);
@@ -194,7 +194,7 @@ impl Walk<'_> {
     }
 
     /// Makes `side = bound` hold by giving its newest unread variable a value, if it has one.
-    fn define(&mut self, side: Term, bound: f64, depth: usize) -> Option<bool> {
+    fn define(&mut self, side: TermId, bound: f64, depth: usize) -> Option<bool> {
         if self.is_unread(side) {
             self.set(side, bound);
             return Some(true);

@@ -8,7 +8,7 @@ use secant::owned::{self, Error, Value};
 use secant::{Interrupter, RealValue};
 
 use crate::boundary::{Result, Status, free, given, new_string, output, status, string};
-use crate::term::Term;
+use crate::term::Expression;
 
 /// One solution. It outlives its query and its solver, and may be shared among threads.
 pub struct Model(pub owned::Model);
@@ -16,11 +16,11 @@ pub struct Model(pub owned::Model);
 /// The precisions that are tried for a double. The last is finer than the smallest one.
 const DOUBLE_BITS: [u16; 3] = [80, 320, 1280];
 
-fn evaluate(model: Option<&Model>, term: Option<&Term>, bits: u16) -> Result<Value> {
+fn evaluate(model: Option<&Model>, term: Option<&Expression>, bits: u16) -> Result<Value> {
     given(model, "model")?.0.value(&given(term, "term")?.0, bits, &Interrupter::default())
 }
 
-fn bounds(model: Option<&Model>, term: Option<&Term>, bits: u16) -> Result<[BigRational; 2]> {
+fn bounds(model: Option<&Model>, term: Option<&Expression>, bits: u16) -> Result<[BigRational; 2]> {
     match evaluate(model, term, bits)? {
         Value::Real(RealValue::Exact(value)) => Ok([value.clone(), value]),
         Value::Real(RealValue::Between(low, high)) => Ok([low, high]),
@@ -30,7 +30,11 @@ fn bounds(model: Option<&Model>, term: Option<&Term>, bits: u16) -> Result<[BigR
 
 /// Whether a formula holds.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn secant_model_bool(model: Option<&Model>, formula: Option<&Term>, value: *mut bool) -> Status {
+pub unsafe extern "C" fn secant_model_bool(
+    model: Option<&Model>,
+    formula: Option<&Expression>,
+    value: *mut bool,
+) -> Status {
     status(|| {
         let Value::Bool(truth) = evaluate(model, formula, 0)? else {
             return Err(Error::Sort("the term is not a formula".into()));
@@ -42,7 +46,11 @@ pub unsafe extern "C" fn secant_model_bool(model: Option<&Model>, formula: Optio
 
 /// The double that is nearest to a term's value.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn secant_model_double(model: Option<&Model>, term: Option<&Term>, value: *mut f64) -> Status {
+pub unsafe extern "C" fn secant_model_double(
+    model: Option<&Model>,
+    term: Option<&Expression>,
+    value: *mut f64,
+) -> Status {
     status(|| {
         let mut nearest = None;
         for bits in DOUBLE_BITS {
@@ -63,7 +71,7 @@ pub unsafe extern "C" fn secant_model_double(model: Option<&Model>, term: Option
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn secant_model_bounds(
     model: Option<&Model>,
-    term: Option<&Term>,
+    term: Option<&Expression>,
     bits: u16,
     low: *mut *mut c_char,
     high: *mut *mut c_char,
@@ -82,7 +90,7 @@ pub unsafe fn write_bounds(ends: [String; 2], low: *mut *mut c_char, high: *mut 
 
 /// The value of a term of an uninterpreted sort. In one model, equal texts are equal values.
 #[unsafe(no_mangle)]
-pub extern "C" fn secant_model_element(model: Option<&Model>, term: Option<&Term>) -> *mut c_char {
+pub extern "C" fn secant_model_element(model: Option<&Model>, term: Option<&Expression>) -> *mut c_char {
     string(|| match evaluate(model, term, 0)? {
         Value::Element(text) => Ok(text),
         _ => Err(Error::Sort("the term is not of an uninterpreted sort".into())),

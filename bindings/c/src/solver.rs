@@ -8,7 +8,7 @@ use secant::{Interrupter, Optimum};
 
 use crate::boundary::{Result, Status, free, given, handle, output, status, string, text};
 use crate::model::{Model, write_bounds};
-use crate::term::{Term, terms};
+use crate::term::{Expression, terms};
 
 /// An incremental solver. One thread at a time may use it, but any may interrupt it.
 #[derive(Default)]
@@ -61,19 +61,19 @@ pub unsafe extern "C" fn secant_set_option(
 
 /// Asserts a formula until its scope is popped.
 #[unsafe(no_mangle)]
-pub extern "C" fn secant_assert(solver: Option<&Solver>, formula: Option<&Term>) -> Status {
+pub extern "C" fn secant_assert(solver: Option<&Solver>, formula: Option<&Expression>) -> Status {
     status(|| lock(solver)?.assert(&given(formula, "formula")?.0))
 }
 
 /// Makes each query look for the least value of a term, until the scope is popped. Objectives rank in the order given.
 #[unsafe(no_mangle)]
-pub extern "C" fn secant_minimize(solver: Option<&Solver>, term: Option<&Term>) -> Status {
+pub extern "C" fn secant_minimize(solver: Option<&Solver>, term: Option<&Expression>) -> Status {
     status(|| lock(solver)?.optimize(Direction::Minimize, &given(term, "term")?.0).map(drop))
 }
 
 /// Like `secant_minimize`, for the greatest value.
 #[unsafe(no_mangle)]
-pub extern "C" fn secant_maximize(solver: Option<&Solver>, term: Option<&Term>) -> Status {
+pub extern "C" fn secant_maximize(solver: Option<&Solver>, term: Option<&Expression>) -> Status {
     status(|| lock(solver)?.optimize(Direction::Maximize, &given(term, "term")?.0).map(drop))
 }
 
@@ -112,7 +112,7 @@ pub extern "C" fn secant_reset(solver: Option<&Solver>) -> Status {
 pub unsafe extern "C" fn secant_check(
     solver: Option<&Solver>,
     count: usize,
-    assumptions: *const *const Term,
+    assumptions: *const *const Expression,
     answer: *mut Answer,
 ) -> Status {
     status(|| {
@@ -156,11 +156,11 @@ pub extern "C" fn secant_get_model(solver: Option<&Solver>) -> *mut Model {
 pub unsafe extern "C" fn secant_get_core(
     solver: Option<&Solver>,
     count: usize,
-    assumptions: *const *const Term,
+    assumptions: *const *const Expression,
     is_in_core: *mut bool,
 ) -> Status {
     status(|| {
-        let core: std::collections::HashSet<owned::Term> = lock(solver)?.core()?.into_iter().collect();
+        let core: std::collections::HashSet<owned::Expression> = lock(solver)?.core()?.into_iter().collect();
         for (place, assumption) in unsafe { terms(assumptions, count, "assumptions") }?.iter().enumerate() {
             unsafe { output(is_in_core.wrapping_add(place), "is_in_core") }?.write(core.contains(assumption));
         }

@@ -26,7 +26,7 @@ fn run_checker(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("version", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<term::Function>()?;
-    module.add_class::<term::Term>()?;
+    module.add_class::<term::Expression>()?;
     module.add_class::<solver::Model>()?;
     module.add_class::<solver::Solver>()?;
     module.add_function(wrap_pyfunction!(term::apply, module)?)?;

@@ -7,7 +7,7 @@ use secant::owned::{self, Direction, Error};
 use secant::{Answer, Interrupter, Optimum};
 
 use crate::error::guarded;
-use crate::term::{Function, Ratio, Term, Value, unwrapped, wrapped};
+use crate::term::{Expression, Function, Ratio, Value, unwrapped, wrapped};
 use crate::worker::interruptible;
 
 #[pyclass(frozen, module = "secant._native")]
@@ -50,15 +50,15 @@ impl Solver {
         self.with(|solver| solver.set_option(name, value))
     }
 
-    fn add(&self, formulas: Vec<Term>) -> PyResult<()> {
+    fn add(&self, formulas: Vec<Expression>) -> PyResult<()> {
         self.with(|solver| formulas.iter().try_for_each(|formula| solver.assert(&formula.0)))
     }
 
-    fn add_tracked(&self, formula: &Term) -> PyResult<()> {
+    fn add_tracked(&self, formula: &Expression) -> PyResult<()> {
         self.with(|solver| solver.assert_tracked(&formula.0))
     }
 
-    fn optimize(&self, term: &Term, is_maximum: bool) -> PyResult<usize> {
+    fn optimize(&self, term: &Expression, is_maximum: bool) -> PyResult<usize> {
         let direction = if is_maximum { Direction::Maximize } else { Direction::Minimize };
         self.with(|solver| solver.optimize(direction, &term.0))
     }
@@ -71,12 +71,12 @@ impl Solver {
         self.with(|solver| Ok(solver.to_smtlib()))
     }
 
-    fn assertions(&self) -> PyResult<Vec<Term>> {
+    fn assertions(&self) -> PyResult<Vec<Expression>> {
         self.with(|solver| Ok(wrapped(solver.assertions())))
     }
 
-    fn objectives(&self) -> PyResult<Vec<Term>> {
-        self.with(|solver| Ok(solver.objectives().iter().map(|objective| Term(objective.1.clone())).collect()))
+    fn objectives(&self) -> PyResult<Vec<Expression>> {
+        self.with(|solver| Ok(solver.objectives().iter().map(|objective| Expression(objective.1.clone())).collect()))
     }
 
     fn scopes(&self) -> PyResult<usize> {
@@ -102,7 +102,7 @@ impl Solver {
     }
 
     /// `sat`, `unsat`, or the reason for `unknown`.
-    fn check(&self, py: Python<'_>, assumptions: Vec<Term>) -> PyResult<String> {
+    fn check(&self, py: Python<'_>, assumptions: Vec<Expression>) -> PyResult<String> {
         let interrupter = Interrupter::default();
         let answer = interruptible(py, &interrupter, || {
             let mut solver = self.lock()?;
@@ -124,7 +124,7 @@ impl Solver {
         self.with(|solver| solver.model()).map(Model)
     }
 
-    fn core(&self) -> PyResult<Vec<Term>> {
+    fn core(&self) -> PyResult<Vec<Expression>> {
         self.with(|solver| solver.core()).map(|core| wrapped(&core))
     }
 
@@ -148,7 +148,7 @@ impl Model {
         self.0.functions().into_iter().map(Function).collect()
     }
 
-    fn value(&self, py: Python<'_>, term: &Term, bits: u16) -> PyResult<Value> {
+    fn value(&self, py: Python<'_>, term: &Expression, bits: u16) -> PyResult<Value> {
         let interrupter = Interrupter::default();
         let evaluate = || self.0.value(&term.0, bits, &interrupter);
         let is_long = term.0.has_quantifier();

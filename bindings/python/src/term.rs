@@ -12,7 +12,7 @@ pub type Ratio = (BigInt, BigInt);
 
 #[pyclass(frozen, eq, hash, from_py_object, module = "secant._native")]
 #[derive(Clone, PartialEq, Hash)]
-pub struct Term(pub owned::Term);
+pub struct Expression(pub owned::Expression);
 
 #[pyclass(frozen, eq, hash, from_py_object, module = "secant._native")]
 #[derive(Clone, PartialEq, Hash)]
@@ -44,43 +44,43 @@ impl From<owned::Value> for Value {
     }
 }
 
-pub fn unwrapped(terms: Vec<Term>) -> Vec<owned::Term> {
+pub fn unwrapped(terms: Vec<Expression>) -> Vec<owned::Expression> {
     terms.into_iter().map(|term| term.0).collect()
 }
 
-pub fn wrapped(terms: &[owned::Term]) -> Vec<Term> {
-    terms.iter().cloned().map(Term).collect()
+pub fn wrapped(terms: &[owned::Expression]) -> Vec<Expression> {
+    terms.iter().cloned().map(Expression).collect()
 }
 
 #[pyfunction]
-pub fn apply(operator: &str, args: Vec<Term>) -> PyResult<Term> {
-    guarded(|| owned::Term::apply(operator, &unwrapped(args))).map(Term)
+pub fn apply(operator: &str, args: Vec<Expression>) -> PyResult<Expression> {
+    guarded(|| owned::Expression::apply(operator, &unwrapped(args))).map(Expression)
 }
 
 #[pyfunction]
-pub fn integer(value: BigInt) -> Term {
-    Term(owned::Term::int(value))
+pub fn integer(value: BigInt) -> Expression {
+    Expression(owned::Expression::int(value))
 }
 
 #[pyfunction]
-pub fn real(numerator: BigInt, denominator: BigInt) -> PyResult<Term> {
-    guarded(|| owned::Term::real(&BigRational::new_raw(numerator, denominator))).map(Term)
+pub fn real(numerator: BigInt, denominator: BigInt) -> PyResult<Expression> {
+    guarded(|| owned::Expression::real(&BigRational::new_raw(numerator, denominator))).map(Expression)
 }
 
 #[pyfunction]
-pub fn quantify(is_universal: bool, variables: Vec<Term>, body: &Term) -> PyResult<Term> {
-    let quantifier = if is_universal { owned::Term::forall } else { owned::Term::exists };
-    guarded(|| quantifier(&unwrapped(variables), &body.0)).map(Term)
+pub fn quantify(is_universal: bool, variables: Vec<Expression>, body: &Expression) -> PyResult<Expression> {
+    let quantifier = if is_universal { owned::Expression::forall } else { owned::Expression::exists };
+    guarded(|| quantifier(&unwrapped(variables), &body.0)).map(Expression)
 }
 
 #[pyfunction]
-pub fn parse(script: &str, known: Vec<Function>) -> PyResult<Vec<Term>> {
+pub fn parse(script: &str, known: Vec<Function>) -> PyResult<Vec<Expression>> {
     let known: Vec<owned::Function> = known.into_iter().map(|function| function.0).collect();
     guarded(|| Script::read(script, &known)).map(|script| wrapped(script.assertions()))
 }
 
 #[pymethods]
-impl Term {
+impl Expression {
     #[getter]
     fn sort(&self) -> &str {
         self.0.sort().name()
@@ -94,7 +94,7 @@ impl Term {
         }
     }
 
-    fn arguments(&self) -> Vec<Term> {
+    fn arguments(&self) -> Vec<Expression> {
         wrapped(self.0.arguments())
     }
 
@@ -102,9 +102,9 @@ impl Term {
         self.0.functions().into_iter().map(Function).collect()
     }
 
-    fn substitute(&self, pairs: Vec<(Term, Term)>) -> PyResult<Term> {
+    fn substitute(&self, pairs: Vec<(Expression, Expression)>) -> PyResult<Expression> {
         let pairs: Vec<_> = pairs.into_iter().map(|(old, new)| (old.0, new.0)).collect();
-        guarded(|| self.0.substitute(&pairs)).map(Term)
+        guarded(|| self.0.substitute(&pairs)).map(Expression)
     }
 
     fn value(&self, bits: u16) -> PyResult<Value> {
@@ -145,7 +145,7 @@ impl Function {
         self.0.result().name()
     }
 
-    fn call(&self, args: Vec<Term>) -> PyResult<Term> {
-        guarded(|| self.0.call(&unwrapped(args))).map(Term)
+    fn call(&self, args: Vec<Expression>) -> PyResult<Expression> {
+        guarded(|| self.0.call(&unwrapped(args))).map(Expression)
     }
 }

@@ -7,7 +7,7 @@ use crate::control::Limits;
 use crate::function::{Analytic, Func};
 use crate::number::{Arith, Bounds, Interval, Rat};
 use crate::preprocess::System;
-use crate::term::{Fraction, Normalizer, Term, TermMap, Terms};
+use crate::term::{Fraction, Normalizer, TermId, TermMap, Terms};
 use crate::witness::Point;
 
 /// A constraint that depends on no unknown and is false.
@@ -59,7 +59,7 @@ impl<'a> Exact<'a> {
         Exact { algebra, value: Value::Rational(value) }
     }
 
-    pub fn of_term(&self, term: Term) -> Exact<'a> {
+    pub fn of_term(&self, term: TermId) -> Exact<'a> {
         self.computed(|algebra| algebra.normalizer.normal(&mut algebra.point.terms, &TermMap::default(), term))
     }
 

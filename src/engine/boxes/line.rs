@@ -16,7 +16,7 @@ use crate::control::Rule;
 use crate::function::{Analytic, Cmp};
 use crate::number::{Bounds, Enclosure, Interval, Rat};
 use crate::preprocess::System;
-use crate::term::{Evaluator, Linear, Tape, Term, TermMap};
+use crate::term::{Evaluator, Linear, Tape, TermId, TermMap};
 use crate::witness::{Descent, Point};
 
 const MAX_SERIES_LENGTH: usize = 32;
@@ -28,7 +28,7 @@ const MAX_SEGMENTS: usize = 50_000;
 enum End {
     Plain(Rat),
     /// A special point, which the segment does not include, and a rational just outside the segment beside it.
-    Special(Term, Rat),
+    Special(TermId, Rat),
     Infinite,
 }
 
@@ -68,7 +68,7 @@ pub struct Line {
     contractor: Contractor,
     segments: VecDeque<Segment>,
     /// Points that are still to be checked exactly.
-    points: Vec<Term>,
+    points: Vec<TermId>,
     used: Used,
     /// Some part could be neither refuted nor solved.
     has_gap: bool,
@@ -82,7 +82,7 @@ impl Line {
         let (contractor, algebra) = (Contractor::new(&system, &tape), Algebra::new(system.terms.clone()).into());
         let (segments, points, used) = (VecDeque::new(), Vec::new(), Used::new());
         let mut line = Line { system, tape, contractor, segments, points, used, has_gap: false, algebra, attempts: 0 };
-        let mut bounds: [Option<(Rat, Term, usize)>; 2] = [None, None];
+        let mut bounds: [Option<(Rat, TermId, usize)>; 2] = [None, None];
         for row in 0..line.system.constraints.len() {
             let (constraint, terms) = (line.system.constraints[row].clone(), &mut line.system.terms);
             let mut rest = Linear::of(terms, constraint.term);
@@ -118,7 +118,7 @@ impl Line {
     }
 
     /// Rationals just below and above a ground term.
-    fn around(&self, term: Term, context: &Context<'_>) -> Option<[Rat; 2]> {
+    fn around(&self, term: TermId, context: &Context<'_>) -> Option<[Rat; 2]> {
         if let Some(value) = self.system.terms.as_number(term) {
             return Some([value.clone(), value.clone()]);
         }
@@ -233,7 +233,7 @@ impl Line {
         &self,
         [lo, centre, hi]: [S; 3],
         order: usize,
-        constant: &mut dyn FnMut(Term) -> S,
+        constant: &mut dyn FnMut(TermId) -> S,
     ) -> Verdict {
         let at_centre = jets(&self.tape, &centre, order, constant);
         let rows = || {
@@ -296,10 +296,10 @@ impl Line {
             let (base, step) = match &segment.ends {
                 [End::Special(point, _), _] => (*point, h),
                 [_, End::Special(point, _)] => (*point, -h),
-                [End::Infinite, _] => (Term::ZERO, -h.recip()),
-                _ => (Term::ZERO, h.recip()),
+                [End::Infinite, _] => (TermId::ZERO, -h.recip()),
+                _ => (TermId::ZERO, h.recip()),
             };
-            let value = self.system.terms.combine(&[(Rat::ONE, base), (step, Term::ONE)]);
+            let value = self.system.terms.combine(&[(Rat::ONE, base), (step, TermId::ONE)]);
             context.prover().at(&self.system, &[value])
         })
     }
@@ -355,12 +355,12 @@ impl Line {
         hi: Option<&Rat>,
         depth: u32,
         context: &Context<'_>,
-    ) -> Option<(Term, [Rat; 2])> {
+    ) -> Option<(TermId, [Rat; 2])> {
         let far = Rat::power_of_two(40);
         let (lo, hi) = (lo.cloned().unwrap_or(-&far), hi.cloned().unwrap_or(far));
         let margin = (&hi - &lo).min(Rat::ONE) * Rat::new(1, 1 << 20);
         let (lo, hi, pi) = (lo + &margin, hi - margin, Rat::from_f64(std::f64::consts::PI)?);
-        [(Rat::ONE, Term::ONE), (pi, Term::PI)].into_iter().filter(|_| lo < hi).find_map(|(unit, base)| {
+        [(Rat::ONE, TermId::ONE), (pi, TermId::PI)].into_iter().filter(|_| lo < hi).find_map(|(unit, base)| {
             let factor = Rat::simplest_in(&(&lo / &unit), &(&hi / &unit));
             (factor.denominator() <= (4 + u64::from(depth).pow(4)).into() && self.is_special(&(&factor * unit)))
                 .then_some(())?;

@@ -33,7 +33,7 @@ use std::sync::Arc;
 use super::{Context, Contract, Demand, Engine, Finding, MIN_SLICE, Moment, Outlook, Relevant, Report, View};
 use crate::control::{Limits, Options, Rule};
 use crate::preprocess::System;
-use crate::term::{Term, Terms};
+use crate::term::{TermId, Terms};
 use crate::witness::Point;
 use branch::Branch;
 use line::Line;
@@ -64,7 +64,7 @@ enum Search {
 }
 
 struct Job {
-    literals: Vec<Term>,
+    literals: Vec<TermId>,
     system: System,
     /// Each with the work that it has had. Empty once all are stuck.
     searches: Vec<(u64, Search)>,
@@ -163,7 +163,7 @@ impl Engine for Boxes {
         self.unfinished = None;
     }
 
-    fn refuted(&mut self, literals: &[Term]) {
+    fn refuted(&mut self, literals: &[TermId]) {
         self.unfinished.take_if(|relevant| relevant.includes(literals));
     }
 

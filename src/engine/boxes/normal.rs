@@ -4,7 +4,7 @@ use crate::control::Limits;
 use crate::function::Cmp;
 use crate::number::Rat;
 use crate::preprocess::{Constraint, System};
-use crate::term::{Normalizer, Poly, Term};
+use crate::term::{Normalizer, Poly, TermId};
 
 /// The budget for one constraint, and for the system.
 const BUDGET: usize = 3000;
@@ -16,7 +16,7 @@ pub fn add_normal_forms(system: &mut System, limits: &Limits) {
     let mut left = TOTAL_BUDGET;
     let sides =
         system.unknowns.iter().zip(system.bounds()).filter(|_| (2..=MAX_NESTED).contains(&system.unknowns.len()));
-    let unbounded: Vec<Term> = sides.filter(|side| !side.1.is_bounded()).map(|side| *side.0).collect();
+    let unbounded: Vec<TermId> = sides.filter(|side| !side.1.is_bounded()).map(|side| *side.0).collect();
     for Constraint { term, cmp, origin } in system.constraints.clone() {
         if !system.terms.is_nonlinear(term) || left < BUDGET || system.definitions.len() > 24 {
             continue;
@@ -48,8 +48,8 @@ pub fn add_normal_forms(system: &mut System, limits: &Limits) {
 
 /// `slope * x + rest`, for an unknown that occurs in several terms and only so. On an unbounded side,
 /// intervals give those terms no sign one by one.
-fn nested(system: &mut System, polynomial: &Poly, x: Term) -> Option<Term> {
-    let is_apart = |kernel: &Term| *kernel == x || !system.unknowns_of([*kernel]).contains(&x);
+fn nested(system: &mut System, polynomial: &Poly, x: TermId) -> Option<TermId> {
+    let is_apart = |kernel: &TermId| *kernel == x || !system.unknowns_of([*kernel]).contains(&x);
     let (slope, rest) = polynomial.linear_in(x).filter(|parts| parts.0.0.len() > 1)?;
     polynomial.kernels().iter().all(is_apart).then_some(())?;
     let (slope, rest) = (slope.to_term(&mut system.terms), rest.to_term(&mut system.terms));

@@ -2,7 +2,7 @@
 
 use crate::function::{Analytic, Func};
 use crate::number::{Arith, Interval};
-use crate::term::{Node, Tape, Term};
+use crate::term::{Node, Tape, TermId};
 
 #[derive(Clone)]
 pub struct Quadric<S> {
@@ -65,7 +65,7 @@ pub fn quadrics<S: Analytic>(
     tape: &Tape,
     point: &[S],
     is_second_order: bool,
-    constant: impl Fn(Term, Interval) -> S,
+    constant: impl Fn(TermId, Interval) -> S,
     is_smooth: impl Fn(&S, Func) -> bool,
 ) -> Vec<Option<Quadric<S>>> {
     let fixed = |value| Quadric::constant(value, point.len(), is_second_order);

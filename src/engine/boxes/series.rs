@@ -11,7 +11,7 @@ use super::exact::Exact;
 use crate::control::Limits;
 use crate::function::{Analytic, Func};
 use crate::number::{Arith, Bounds, Interval, Rat};
-use crate::term::{Node, Tape, Term};
+use crate::term::{Node, Tape, TermId};
 
 /// `exp(-decay / h) * h^power * (-log h)^-logs`, which is positive. Of two scales, the greater vanishes faster.
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -89,7 +89,7 @@ impl<'a> Expansion<'a> {
     }
 
     /// The series of the tape's outputs at x = point + direction * h, or with no point, at x = direction / h.
-    pub fn run(&self, tape: &Tape, point: Option<Term>, direction: i64) -> Vec<Option<Series<'a>>> {
+    pub fn run(&self, tape: &Tape, point: Option<TermId>, direction: i64) -> Vec<Option<Series<'a>>> {
         let mut all: Vec<Option<Series<'a>>> = Vec::new();
         for node in &tape.nodes {
             let series = || match node {
@@ -302,7 +302,7 @@ impl<'a> Expansion<'a> {
             // arctan u = ±pi/2 - arctan(1 / u), with the sign of u.
             Func::Arctan if grows => self.relative(u).sign().filter(|sign| sign.is_ne()).and_then(|sign| {
                 let rest = self.compose(function, &self.apply(Func::Recip, u)?)?;
-                self.sum(&[(self.one.integer(-1), &rest)], self.one.of_term(Term::PI).scaled(sign as i64, 2), None)
+                self.sum(&[(self.one.integer(-1), &rest)], self.one.of_term(TermId::PI).scaled(sign as i64, 2), None)
             }),
             Func::Sinh | Func::Cosh | Func::Tanh if grows => {
                 let (up, down) = (self.apply(Func::Exp, u)?, self.apply(Func::Exp, &self.linear(&[(-1, u)], 0)?)?);

@@ -5,7 +5,7 @@
 
 use crate::function::{Analytic, Func};
 use crate::number::{Arith, Bounds};
-use crate::term::{Node, Tape, Term};
+use crate::term::{Node, Tape, TermId};
 
 /// Coefficients, lowest order first. Those left out at the end are 0.
 pub type Jet<S> = Vec<S>;
@@ -44,7 +44,7 @@ pub fn jets<S: Bounds + Analytic>(
     tape: &Tape,
     x: &S,
     order: usize,
-    constant: &mut dyn FnMut(Term) -> S,
+    constant: &mut dyn FnMut(TermId) -> S,
 ) -> Vec<Option<Jet<S>>> {
     let mut jets: Vec<Option<Jet<S>>> = Vec::with_capacity(tape.nodes.len());
     for node in &tape.nodes {

@@ -15,26 +15,26 @@ use crate::testing::{World, encloses, q};
 /// Literals that hold at a planted point, most of them with nothing to spare.
 struct Planted {
     terms: Terms,
-    literals: Vec<Term>,
-    variables: Vec<Term>,
-    point: TermMap<Term>,
+    literals: Vec<TermId>,
+    variables: Vec<TermId>,
+    point: TermMap<TermId>,
 }
 
 /// Each constraint compares a term with its own value at the point, so no oracle is needed for extreme points.
 fn plant(rng: &mut Rng, dimensions: usize) -> Option<Planted> {
     let mut terms = Terms::default();
-    let variables: Vec<Term> = (0..dimensions).map(|_| terms.fresh(Sort::REAL)).collect();
+    let variables: Vec<TermId> = (0..dimensions).map(|_| terms.fresh(Sort::REAL)).collect();
     let extreme = [Rat::from(10).pow(300), Rat::from(10).pow(300).recip(), -Rat::from(10).pow(300)];
     let (mut point, mut literals) = (TermMap::default(), Vec::new());
     for &x in &variables {
         let (factor, base) = match rng.u8(..8) {
-            0 => (pick(rng, &extreme), Term::ONE),
-            1 => (Rat::new(rng.i64(-4..=4), 2), Term::PI),
-            _ => (small(rng), Term::ONE),
+            0 => (pick(rng, &extreme), TermId::ONE),
+            1 => (Rat::new(rng.i64(-4..=4), 2), TermId::PI),
+            _ => (small(rng), TermId::ONE),
         };
         point.insert(x, terms.scale(factor, base));
         for (cmp, sign) in [(Cmp::Ge, -1), (Cmp::Le, 1)].into_iter().filter(|_| rng.u8(..5) > 0).collect::<Vec<_>>() {
-            let end = terms.combine(&[(Rat::ONE, point[&x]), (small(rng).abs() * Rat::from(sign), Term::ONE)]);
+            let end = terms.combine(&[(Rat::ONE, point[&x]), (small(rng).abs() * Rat::from(sign), TermId::ONE)]);
             literals.push(terms.compare(x, cmp, end));
         }
     }
@@ -52,7 +52,7 @@ fn plant(rng: &mut Rng, dimensions: usize) -> Option<Planted> {
         let value = terms.substitute(side, &point, &mut TermMap::default());
         let (cmp, slack) = pick(rng, &[(Cmp::Le, 0), (Cmp::Ge, 0), (Cmp::Eq, 0), (Cmp::Lt, 1), (Cmp::Gt, -1)]);
         let bound =
-            terms.combine(&[(Rat::ONE, value), (Rat::from(slack) * Rat::power_of_two(-rng.i64(1..80)), Term::ONE)]);
+            terms.combine(&[(Rat::ONE, value), (Rat::from(slack) * Rat::power_of_two(-rng.i64(1..80)), TermId::ONE)]);
         literals.push(terms.compare(side, cmp, bound));
     }
     Some(Planted { terms, literals, variables, point })
@@ -67,7 +67,7 @@ fn is_solved(report: &Report) -> bool {
 }
 
 /// Asks again after a solution, as the search does when it cannot use one. A refutation then takes its place.
-fn check(terms: &Terms, literals: &[Term], options: &Options) -> Report {
+fn check(terms: &Terms, literals: &[TermId], options: &Options) -> Report {
     let limits = Limits::new(&Options { work_limit: 400_000, ..Options::default() }, &Default::default());
     let relevant = Arc::new(Relevant { literals: literals.to_vec(), ..Relevant::default() });
     let mut boxes = Boxes::default();
@@ -304,12 +304,12 @@ fn a_touching_point_is_closed_only_where_the_form_is_definite() {
         let mut terms = Terms::default();
         let [u, y] = [(); 2].map(|()| terms.fresh(Sort::REAL));
         let centre = pick(rng, &[Rat::ZERO, Rat::new(1, 3)]);
-        let x = terms.combine(&[(Rat::ONE, u), (-&centre, Term::ONE)]);
+        let x = terms.combine(&[(Rat::ONE, u), (-&centre, TermId::ONE)]);
         let [sin, tanh] = [(Func::Sin, x), (Func::Tanh, y)].map(|(function, at)| terms.apply(function, at));
         let products = [&[x, sin][..], &[x, y], &[y, tanh], &[x, x, x]].map(|factors| terms.product(factors));
         let weights = [rng.i64(1..=4), rng.i64(-6..=6), rng.i64(1..=4), pick(rng, &[0, 1, 40])].map(Rat::from);
         let form = terms.combine(&weights.into_iter().zip(products).collect::<Vec<_>>());
-        let mut literals = vec![terms.compare(form, Cmp::Lt, Term::ZERO)];
+        let mut literals = vec![terms.compare(form, Cmp::Lt, TermId::ZERO)];
         for (side, (cmp, end)) in [x, y].into_iter().flat_map(|side| [(side, (Cmp::Ge, -1)), (side, (Cmp::Le, 1))]) {
             literals.push(terms.compare_with(side, cmp, &Rat::new(end, 2)));
         }

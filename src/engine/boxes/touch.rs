@@ -13,7 +13,7 @@ use super::quadric::{Quadric, is_negative_definite, quadrics};
 use crate::function::{Analytic, Cmp};
 use crate::number::{Arith, Interval, Rat};
 use crate::preprocess::System;
-use crate::term::{Tape, Term};
+use crate::term::{Tape, TermId};
 use crate::witness::Point;
 
 const MAX_INPUTS: usize = 12;
@@ -31,7 +31,7 @@ const PENALTIES: [f64; 3] = [1.0, 16.0, 256.0];
 const REACHES: [f64; 2] = [2e-2, 1e-6];
 
 /// A coordinate: a rational, or that times pi.
-type Coordinate = (Rat, Term);
+type Coordinate = (Rat, TermId);
 
 /// A box in which every solution has the centre's values for some inputs.
 struct Bowl {
@@ -52,7 +52,7 @@ pub struct Touches {
 }
 
 fn enclose((factor, base): &Coordinate) -> Interval {
-    Interval::from(factor) * if *base == Term::PI { Interval::PI } else { Interval::ONE }
+    Interval::from(factor) * if *base == TermId::PI { Interval::PI } else { Interval::ONE }
 }
 
 /// The simplest number in or near a side.
@@ -64,7 +64,7 @@ fn simplest(side: Interval, reach: f64) -> Coordinate {
         Rat::simplest_in(&lo.on_grid(-40, false), &hi.on_grid(-40, true))
     };
     let (plain, turns) = (within(1.0), within(std::f64::consts::PI));
-    if turns.bits() + 3 < plain.bits() { (turns, Term::PI) } else { (plain, Term::ONE) }
+    if turns.bits() + 3 < plain.bits() { (turns, TermId::PI) } else { (plain, TermId::ONE) }
 }
 
 impl Touches {
@@ -113,7 +113,8 @@ impl Touches {
         (!tight.is_empty() && !self.centres.contains(&centre)).then_some(())?;
         self.centres.push(centre.clone());
         let mut system = system.clone();
-        let values: Vec<Term> = centre.iter().map(|(factor, base)| system.terms.scale(factor.clone(), *base)).collect();
+        let values: Vec<TermId> =
+            centre.iter().map(|(factor, base)| system.terms.scale(factor.clone(), *base)).collect();
         let site = Site { system: &system, tape, centre: &centre, values: &values, context };
         let before = self.bowls.len();
         self.bowls.extend(site.goals(&tight).iter().filter_map(|(goal, slopes)| site.bowl(goal, slopes)));
@@ -128,7 +129,7 @@ struct Site<'a> {
     tape: &'a Tape,
     centre: &'a [Coordinate],
     /// The same, as terms.
-    values: &'a [Term],
+    values: &'a [TermId],
     context: &'a Context<'a>,
 }
 
@@ -185,7 +186,7 @@ impl Site<'_> {
 
     /// Whether a plain bound keeps an input on the side of the centre on which `slope * d` is not positive.
     fn is_barred(&self, input: usize, slope: Interval) -> bool {
-        let (value, Term::ONE) = &self.centre[input] else { return false };
+        let (value, TermId::ONE) = &self.centre[input] else { return false };
         self.system.constraints.iter().filter_map(|c| self.system.as_bound(c)).any(|(place, cmp, bound)| {
             let from_above = slope.lo > 0.0 && !matches!(cmp, Cmp::Ge | Cmp::Gt) && bound <= *value;
             let from_below = slope.hi < 0.0 && !matches!(cmp, Cmp::Le | Cmp::Lt) && bound >= *value;

@@ -8,7 +8,7 @@ use super::clause::{Origin, Signs};
 use crate::control::Limits;
 use crate::function::{Cmp, Func};
 use crate::number::{Bounds, Rat};
-use crate::term::{Evaluator, Fraction, Kind, Normalizer, Poly, Term, TermMap, Terms};
+use crate::term::{Evaluator, Fraction, Kind, Normalizer, Poly, TermId, TermMap, Terms};
 
 /// The largest multiple of one argument that is matched with a multiple of another.
 const MAX_MULTIPLE: i64 = 12;
@@ -18,7 +18,7 @@ const GROUND_BITS: [i64; 3] = [10, 30, 90];
 /// One of the fractions has one of its signs.
 pub type Statement = Vec<(Fraction, Signs)>;
 /// A kernel, and why it is defined.
-pub type Kernel = (Term, Origin);
+pub type Kernel = (TermId, Origin);
 
 pub struct Facts<'a> {
     terms: &'a mut Terms,
@@ -28,7 +28,7 @@ pub struct Facts<'a> {
     origin: Origin,
 }
 
-fn variable(kernel: Term) -> Fraction {
+fn variable(kernel: TermId) -> Fraction {
     Poly::of(kernel).into()
 }
 
@@ -58,7 +58,7 @@ impl<'a> Facts<'a> {
         self.normalizer.apply(self.terms, function, x, None)
     }
 
-    fn application(&self, kernel: Term) -> Option<(Func, Fraction)> {
+    fn application(&self, kernel: TermId) -> Option<(Func, Fraction)> {
         let Kind::Apply(function) = self.terms.kind(kernel) else { return None };
         Some((function, self.normalizer.argument(kernel)?.clone()))
     }
@@ -73,7 +73,7 @@ impl<'a> Facts<'a> {
         }
     }
 
-    fn own_ties(&mut self, kernel: Term) -> Option<()> {
+    fn own_ties(&mut self, kernel: TermId) -> Option<()> {
         let value = variable(kernel);
         self.ground_range(kernel, GROUND_BITS[0]);
         let (function, x) = self.application(kernel)?;
@@ -97,7 +97,7 @@ impl<'a> Facts<'a> {
     }
 
     /// Rational bounds on a transcendental kernel that has no variable.
-    fn ground_range(&mut self, kernel: Term, bits: i64) -> Option<()> {
+    fn ground_range(&mut self, kernel: TermId, bits: i64) -> Option<()> {
         (self.terms.is_ground(kernel) && !matches!(self.terms.kind(kernel), Kind::Apply(Func::Root(_))))
             .then_some(())?;
         let range = Evaluator::new(128, []).enclose(self.terms, &TermMap::default(), kernel, &Limits::default());
@@ -116,7 +116,7 @@ impl<'a> Facts<'a> {
     }
 
     /// With q a = p b: exp(a)^q = exp(b)^p, and (cos a + i sin a)^q = (cos b + i sin b)^p.
-    fn multiples(&mut self, first: Term, second: Term) -> Option<()> {
+    fn multiples(&mut self, first: TermId, second: TermId) -> Option<()> {
         let ((f, a), (g, b)) = (self.application(first)?, self.application(second)?);
         let (p, q) = ratio(&a, &b)?.small().filter(|&(p, q)| p > 0 && p.max(q) <= MAX_MULTIPLE)?;
         match (f, g) {

@@ -23,7 +23,7 @@ use std::sync::Arc;
 use super::{Context, Contract, Demand, Engine, Finding, MIN_SLICE, Moment, Outlook, Relevant, Report, View};
 use crate::control::{Limits, Options, Rule};
 use crate::preprocess::System;
-use crate::term::{Term, Terms};
+use crate::term::{TermId, Terms};
 use crate::witness::Point;
 use job::{FIRST_TURN, Job, Step};
 use store::Store;
@@ -56,7 +56,7 @@ enum State {
     /// The literals at these places have no common solution.
     Refuted(Vec<usize>),
     /// A solution, and the variable in it for each leaf.
-    Solved(Box<Point>, Vec<(Term, Term)>),
+    Solved(Box<Point>, Vec<(TermId, TermId)>),
     Stuck,
 }
 
@@ -144,7 +144,7 @@ impl Engine for Coverings {
         self.withheld = 0;
     }
 
-    fn refuted(&mut self, literals: &[Term]) {
+    fn refuted(&mut self, literals: &[TermId]) {
         if self.tasks.front().is_some_and(|task| task.relevant.includes(literals)) {
             self.focus = 0;
         }

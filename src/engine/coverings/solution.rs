@@ -9,7 +9,7 @@ use crate::algebra::{Budget, Multi, Outcome, Real, Stop, Tower, Var};
 use crate::function::Func;
 use crate::number::Rat;
 use crate::preprocess::System;
-use crate::term::{Fraction, Kind, Poly, Term, TermMap};
+use crate::term::{Fraction, Kind, Poly, TermId, TermMap};
 use crate::witness::{Coordinates, Point, Prover, closed_form};
 
 /// The highest precision at which a mere hint is checked.
@@ -110,7 +110,8 @@ impl Solution {
             });
             values.insert(variable.kernel, value);
         }
-        let plain: Vec<Term> = system.unknowns.iter().map(|x| values.get(x).copied().unwrap_or(Term::ZERO)).collect();
+        let plain: Vec<TermId> =
+            system.unknowns.iter().map(|x| values.get(x).copied().unwrap_or(TermId::ZERO)).collect();
         let max_bits =
             if translation.is_transcendental(&system) { HINT_BITS.min(prover.max_bits) } else { prover.max_bits };
         let prover = Prover { max_bits, ..*prover };
@@ -125,7 +126,7 @@ impl Solution {
         Ok((inverted != plain).then(|| prover.at_coordinates(&system, &inverted, &coordinates)).flatten())
     }
 
-    fn approximate(&self, kernel: Term, translation: &Translation) -> Option<f64> {
+    fn approximate(&self, kernel: TermId, translation: &Translation) -> Option<f64> {
         let var = translation.variables.iter().position(|variable| variable.kernel == kernel)?;
         Some(self.numbers[self.places[var]].ends().0.approx())
     }
@@ -133,18 +134,18 @@ impl Solution {
     /// The value of an unknown that gives its first kernel f(c * unknown), with c ground, the value that it has here.
     fn inverted(
         &self,
-        unknown: Term,
+        unknown: TermId,
         translation: &Translation,
-        values: &TermMap<Term>,
+        values: &TermMap<TermId>,
         system: &mut System,
-    ) -> Option<Term> {
+    ) -> Option<TermId> {
         let terms = &mut system.terms;
         let factor_in = |argument: &Fraction| {
             let (slope, rest) = argument.top.linear_in(unknown)?;
             let is_ground = !slope.is_zero() && slope.kernels().iter().all(|&kernel| terms.is_ground(kernel));
             (is_ground && rest.is_zero() && argument.bottom.is_empty()).then_some(slope)
         };
-        let applications: Vec<(Func, Term, Poly)> = translation
+        let applications: Vec<(Func, TermId, Poly)> = translation
             .variables
             .iter()
             .filter_map(|variable| {
@@ -166,14 +167,14 @@ impl Solution {
             let cosine = applications.iter().find(|found| found.0 == Func::Cos && found.2 == *factor);
             let mut angle = self.approximate(*kernel, translation)?.clamp(-1.0, 1.0).asin();
             if cosine.and_then(|found| self.approximate(found.1, translation)).is_some_and(|cos| cos < 0.0) {
-                argument = terms.minus(Term::PI, argument);
+                argument = terms.minus(TermId::PI, argument);
                 angle = std::f64::consts::PI - angle;
             }
             // The turn in which the unknown's own value lies.
             let wanted =
                 self.approximate(unknown, translation).zip(factor.as_constant()).map_or(angle, |(x, c)| x * c.approx());
             let turns = Rat::from_f64(2.0 * ((wanted - angle) / std::f64::consts::TAU).round())?;
-            argument = terms.combine(&[(Rat::ONE, argument), (turns, Term::PI)]);
+            argument = terms.combine(&[(Rat::ONE, argument), (turns, TermId::PI)]);
         }
         let factor = factor.to_term(terms);
         let reciprocal = terms.apply(Func::Recip, factor);

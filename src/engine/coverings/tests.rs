@@ -148,7 +148,7 @@ fn every_fact_holds_by_the_oracle() {
             parts.push(terms.apply(pick(rng, &family), argument));
         }
         let difference = terms.minus(parts[2], parts[3]);
-        let offset = terms.combine(&[(Rat::ONE, x), (Rat::new(rng.i64(-7..=7), 6), crate::term::Term::PI)]);
+        let offset = terms.combine(&[(Rat::ONE, x), (Rat::new(rng.i64(-7..=7), 6), crate::term::TermId::PI)]);
         parts.extend([difference, offset]);
         let mut normalizer = Normalizer::with_budget(100_000);
         let normal = |&part| Some((normalizer.normal(&mut terms, &TermMap::default(), part)?, Origin::new()));

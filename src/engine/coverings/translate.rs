@@ -6,7 +6,7 @@ use super::store::Store;
 use crate::algebra::{Budget, Outcome, Stop, Var};
 use crate::function::Func;
 use crate::preprocess::System;
-use crate::term::{Fraction, Kind, Normalizer, Term, TermMap};
+use crate::term::{Fraction, Kind, Normalizer, TermId, TermMap};
 
 /// The most products of monomials in one normal form.
 const MAX_NORMAL_FORM: usize = 300_000;
@@ -15,7 +15,7 @@ const MONOMIAL_WORK: usize = 20;
 const MAX_VARIABLES: usize = 64;
 
 pub struct Variable {
-    pub kernel: Term,
+    pub kernel: TermId,
     /// A constraint in which it is, and so is defined.
     pub origin: Origin,
     /// What always holds of it. `None` until it is needed.
@@ -133,7 +133,7 @@ impl Translation {
         Ok(self.variables[var].ties.clone().unwrap_or_default())
     }
 
-    fn with_origin(&self, var: Var) -> (Term, Origin) {
+    fn with_origin(&self, var: Var) -> (TermId, Origin) {
         (self.variables[var].kernel, self.variables[var].origin.clone())
     }
 
@@ -161,7 +161,7 @@ impl Translation {
         Ok(clauses)
     }
 
-    pub fn argument(&self, kernel: Term) -> Option<&Fraction> {
+    pub fn argument(&self, kernel: TermId) -> Option<&Fraction> {
         self.normalizer.argument(kernel)
     }
 

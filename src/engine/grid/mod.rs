@@ -9,7 +9,7 @@ use super::{Context, Contract, Demand, Engine, Finding, Moment, Outlook, Progres
 use crate::control::{Limits, Options};
 use crate::function::{Cmp, Func};
 use crate::number::Rat;
-use crate::term::{Kind, Linear, Normalizer, Poly, Sort, Term, TermMap, TermSet, Terms};
+use crate::term::{Kind, Linear, Normalizer, Poly, Sort, TermId, TermMap, TermSet, Terms};
 use crate::witness::{Model, Point, Source};
 
 /// The values tried, in halves (a whole variable skips the odd ones), and whether variables known to be non-negative are guessed first.
@@ -30,8 +30,8 @@ pub struct Grid {
     due_at: Option<u64>,
     slice: u64,
     /// Each nonlinear term of an atom, multiplied out.
-    expansions: Vec<(Term, Poly)>,
-    variables: Vec<Term>,
+    expansions: Vec<(TermId, Poly)>,
+    variables: Vec<TermId>,
     next_stage: usize,
     running: Vec<Stage>,
 }
@@ -39,7 +39,7 @@ pub struct Grid {
 /// A search under way, with the terms that stand for the guessed variables.
 struct Stage {
     search: Box<dyn Subsearch>,
-    guessed: TermMap<Term>,
+    guessed: TermMap<TermId>,
 }
 
 impl Engine for Grid {
@@ -126,17 +126,17 @@ impl Grid {
     }
 
     /// Variables such that every monomial has at most one factor outside them.
-    fn cover(&self, view: &View<'_>, signed_first: bool) -> Vec<Term> {
+    fn cover(&self, view: &View<'_>, signed_first: bool) -> Vec<TermId> {
         let facts = view.formulas.iter().flat_map(|&formula| view.terms.conjuncts(formula));
-        let is_sign = |&(_, cmp, bound): &(Term, Cmp, &Rat)| matches!(cmp, Cmp::Ge | Cmp::Gt) && bound.is_zero();
+        let is_sign = |&(_, cmp, bound): &(TermId, Cmp, &Rat)| matches!(cmp, Cmp::Ge | Cmp::Gt) && bound.is_zero();
         let signed: TermSet =
             facts.filter_map(|fact| view.terms.comparison(fact)).filter(is_sign).map(|bound| bound.0).collect();
         let monomials = || self.expansions.iter().flat_map(|expansion| &expansion.1.0).map(|item| &item.0.0);
-        let mut degrees = BTreeMap::<Term, usize>::new();
+        let mut degrees = BTreeMap::<TermId, usize>::new();
         monomials().filter(|m| m.len() > 1).flatten().for_each(|factor| *degrees.entry(factor.0).or_default() += 1);
         let mut cover: TermSet = monomials().flatten().filter(|factor| factor.1 > 1).map(|factor| factor.0).collect();
         for monomial in monomials() {
-            let mut free: Vec<Term> = monomial.iter().map(|factor| factor.0).filter(|x| !cover.contains(x)).collect();
+            let mut free: Vec<TermId> = monomial.iter().map(|factor| factor.0).filter(|x| !cover.contains(x)).collect();
             free.sort_by_key(|x| (signed_first && signed.contains(x), degrees.get(x)));
             cover.extend(free.into_iter().skip(1));
         }
@@ -145,21 +145,21 @@ impl Grid {
 
     fn start(&self, view: &View<'_>, halves: &[i64], signed_first: bool) -> Stage {
         let (mut terms, cover) = (view.terms.clone(), self.cover(view, signed_first));
-        let values = |x: Term| {
+        let values = |x: TermId| {
             let all = halves.iter().map(|&half| Rat::new(half, 2));
             all.filter(move |value| value.is_integer() || !view.terms.is_whole(x))
         };
-        let choices: TermMap<Vec<Term>> =
+        let choices: TermMap<Vec<TermId>> =
             cover.iter().map(|&x| (x, values(x).skip(1).map(|_| terms.fresh(Sort::BOOL)).collect())).collect();
         // x^k * rest, by cases on x.
-        let times = |terms: &mut Terms, x: Term, exponent: u32, rest: Term| {
-            let cases: Vec<Term> = values(x).map(|value| terms.scale(value.pow(exponent), rest)).collect();
+        let times = |terms: &mut Terms, x: TermId, exponent: u32, rest: TermId| {
+            let cases: Vec<TermId> = values(x).map(|value| terms.scale(value.pow(exponent), rest)).collect();
             choices[&x]
                 .iter()
                 .zip(&cases[1..])
                 .fold(cases[0], |otherwise, (&choice, &case)| terms.ite(choice, case, otherwise))
         };
-        let guessed: TermMap<Term> = cover.iter().map(|&x| (x, times(&mut terms, x, 1, Term::ONE))).collect();
+        let guessed: TermMap<TermId> = cover.iter().map(|&x| (x, times(&mut terms, x, 1, TermId::ONE))).collect();
         let mut done = guessed.clone();
         for (term, expansion) in &self.expansions {
             let mut sum = Linear::default();
@@ -168,14 +168,14 @@ impl Grid {
                     .0
                     .iter()
                     .find(|factor| !choices.contains_key(&factor.0))
-                    .map_or(Term::ONE, |factor| factor.0);
+                    .map_or(TermId::ONE, |factor| factor.0);
                 let chosen = monomial.0.iter().filter(|factor| choices.contains_key(&factor.0));
                 let product = chosen.fold(free, |rest, &(x, exponent)| times(&mut terms, x, exponent, rest));
                 sum.add(&terms, coefficient, product);
             }
             done.insert(*term, terms.sum(sum));
         }
-        let formulas: Vec<Term> =
+        let formulas: Vec<TermId> =
             view.formulas.iter().map(|&f| terms.substitute(f, &TermMap::default(), &mut done)).collect();
         view.context.limits.spend(60 * terms.count());
         Stage { search: (self.spawn)(view.context.options, terms, formulas), guessed }
@@ -184,9 +184,9 @@ impl Grid {
 
 impl Stage {
     /// The values that a model of the linear formula gives the variables.
-    fn translate(&self, mut found: Model, variables: &[Term], context: &Context<'_>) -> Model {
+    fn translate(&self, mut found: Model, variables: &[TermId], context: &Context<'_>) -> Model {
         let source = Source { terms: self.search.terms(), definitions: &TermMap::default(), limits: context.limits };
-        let value = |x: &Term| Some((*x, found.value(source, *self.guessed.get(x).unwrap_or(x))?));
+        let value = |x: &TermId| Some((*x, found.value(source, *self.guessed.get(x).unwrap_or(x))?));
         let values: Vec<_> = variables.iter().filter_map(value).collect();
         let max_bits = context.options.max_precision as u32;
         let mut model = Model::new(Point::new(found.point.terms, TermMap::default(), None, max_bits));

@@ -5,29 +5,29 @@ use super::{Lemma, Round, Stroke};
 use crate::control::Rule;
 use crate::function::{Analytic, Axiom, Bends, Cmp, Domain, Func, Line};
 use crate::number::{Bounds, Enclosure, Interval, Rat};
-use crate::term::{Kind, Term, Terms};
+use crate::term::{Kind, TermId, Terms};
 
 /// After this many refinements outside the base period, a sine or cosine is moved into it.
 const EXCURSIONS_BEFORE_SHIFT: u32 = 3;
 
-fn line(terms: &mut Terms, line: Line, x: Term) -> Term {
+fn line(terms: &mut Terms, line: Line, x: TermId) -> TermId {
     terms.combine(&[
         (line.slope.into(), x),
-        (Rat::new(line.halves, 2), Term::ONE),
-        (Rat::new(line.sixths, 6), Term::PI),
+        (Rat::new(line.halves, 2), TermId::ONE),
+        (Rat::new(line.sixths, 6), TermId::PI),
     ])
 }
 
 /// The lemmas without a guard: a total function's range and global tangents, and the first bounds on pi.
-pub fn initial_lemmas(terms: &mut Terms, term: Term) -> Vec<Lemma> {
+pub fn initial_lemmas(terms: &mut Terms, term: TermId) -> Vec<Lemma> {
     let unit = |rule, literal| Lemma { rule, literals: vec![literal], stroke: None };
     match terms.kind(term) {
         Kind::Pi => [(Cmp::Gt, Rat::new(333, 106)), (Cmp::Lt, Rat::new(355, 113))]
             .map(|(cmp, bound)| unit(Rule::Pi, terms.compare_with(term, cmp, &bound)))
             .into(),
         Kind::Wrap => {
-            let minus_pi = terms.scale(Rat::MINUS_ONE, Term::PI);
-            [(Cmp::Ge, minus_pi), (Cmp::Lt, Term::PI)]
+            let minus_pi = terms.scale(Rat::MINUS_ONE, TermId::PI);
+            [(Cmp::Ge, minus_pi), (Cmp::Lt, TermId::PI)]
                 .map(|(cmp, end)| unit(Rule::Shift, terms.compare(term, cmp, end)))
                 .into()
         }
@@ -44,10 +44,10 @@ pub fn initial_lemmas(terms: &mut Terms, term: Term) -> Vec<Lemma> {
 
 impl Round<'_> {
     /// Bounds that put `x` in the domain and hold at the point. Off the poles of tan, other guards see to that.
-    fn domain_guards(&mut self, function: Func, x: Term) -> Option<Vec<Term>> {
+    fn domain_guards(&mut self, function: Func, x: TermId) -> Option<Vec<TermId>> {
         let guards = match function.shape().domain {
             Domain::All | Domain::OffPoles => Vec::new(),
-            Domain::NonZero => self.compare(x, Cmp::Gt.flipped_if(self.value(x).is_negative()), Term::ZERO),
+            Domain::NonZero => self.compare(x, Cmp::Gt.flipped_if(self.value(x).is_negative()), TermId::ZERO),
             domain => {
                 let inside = self.terms.inside(domain, x);
                 self.terms.conjuncts(inside)
@@ -61,13 +61,13 @@ impl Round<'_> {
         let pi = if line.sixths == 0 {
             Rat::ZERO
         } else {
-            Some(self.value(Term::PI)).filter(Rat::is_positive).unwrap_or(Rat::new(22, 7))
+            Some(self.value(TermId::PI)).filter(Rat::is_positive).unwrap_or(Rat::new(22, 7))
         };
         x * Rat::from(line.slope) + Rat::new(line.halves, 2) + pi * Rat::new(line.sixths, 6)
     }
 
     /// The literals of the conditions on `x`, if they hold at the point.
-    fn conditions(&mut self, conditions: &[(Cmp, Line)], x: Term) -> Option<Vec<Term>> {
+    fn conditions(&mut self, conditions: &[(Cmp, Line)], x: TermId) -> Option<Vec<TermId>> {
         let at = self.value(x);
         conditions.iter().all(|&(cmp, end)| cmp.accepts(at.cmp(&self.height(end, &at)))).then_some(())?;
         let literals = |&(cmp, end): &(Cmp, Line)| {
@@ -77,7 +77,7 @@ impl Round<'_> {
         Some(conditions.iter().flat_map(literals).collect())
     }
 
-    pub(super) fn refine_application(&mut self, y: Term, function: Func) {
+    pub(super) fn refine_application(&mut self, y: TermId, function: Func) {
         let x = self.terms.arg(y);
         let Some(mut guards) = self.domain_guards(function, x) else { return };
         let (at, value) = (self.value(x), self.value(y));
@@ -122,7 +122,7 @@ impl Round<'_> {
             slope: cut.slope.approx(),
             offset: cut.offset.approx(),
         };
-        let bound = self.terms.combine(&[(cut.slope, x), (cut.offset, Term::ONE)]);
+        let bound = self.terms.combine(&[(cut.slope, x), (cut.offset, TermId::ONE)]);
         let claim = self.terms.compare(y, Cmp::Ge.flipped_if(!cut.is_below), bound);
         if self.cut(cut.rule, &guards, claim)
             && let Some(lemma) = self.lemmas.last_mut()
@@ -133,7 +133,7 @@ impl Round<'_> {
 
     /// lower < pi < upper, for rational bounds that exclude the point's value.
     pub(super) fn refine_pi(&mut self) {
-        let (value, pi) = (self.value(Term::PI), Enclosure::unknown(2 * self.precision + 32).pi());
+        let (value, pi) = (self.value(TermId::PI), Enclosure::unknown(2 * self.precision + 32).pi());
         let (Some(lo), Some(hi)) = (pi.lower(), pi.upper()) else { return };
         // The bound lies between an end and the value, so it is true only if the value is outside the enclosure.
         if lo <= value && value <= hi {
@@ -144,14 +144,14 @@ impl Round<'_> {
         if !self.is_negligible(&gap, &Rat::ONE) {
             let inner = &end + gap * Rat::new(1, 256);
             let claim =
-                self.terms.compare_with(Term::PI, cmp, &Rat::simplest_in((&end).min(&inner), (&end).max(&inner)));
+                self.terms.compare_with(TermId::PI, cmp, &Rat::simplest_in((&end).min(&inner), (&end).max(&inner)));
             self.cut(Rule::Pi, &[], claim);
         }
     }
 
     /// With w in `[-pi, pi)`: f(x) = f(w), and (2k - 1) pi <= x < (2k + 1) pi => w = x - 2k pi. The periods are
     /// half-open, for at their common end w would otherwise be both pi and -pi. Returns the terms that this brings in.
-    pub(super) fn shift(&mut self, y: Term, function: Func, excursions: &mut u32) -> Option<Vec<Term>> {
+    pub(super) fn shift(&mut self, y: TermId, function: Func, excursions: &mut u32) -> Option<Vec<TermId>> {
         let x = self.terms.arg(y);
         let is_periodic =
             matches!(function.shape().bends, Bends::Periodic { .. }) && function.shape().domain == Domain::All;
@@ -168,20 +168,20 @@ impl Round<'_> {
         for claim in self.compare(y, Cmp::Eq, base) {
             self.cut(Rule::Shift, &[], claim);
         }
-        let pi = Some(self.value(Term::PI)).filter(Rat::is_positive).unwrap_or(Rat::new(22, 7));
+        let pi = Some(self.value(TermId::PI)).filter(Rat::is_positive).unwrap_or(Rat::new(22, 7));
         let twice = ((self.value(x) / pi + Rat::ONE) * Rat::new(1, 2)).floor() * Rat::from(2);
-        let [start, end] = [Rat::MINUS_ONE, Rat::ONE].map(|side| self.terms.scale(&twice + side, Term::PI));
+        let [start, end] = [Rat::MINUS_ONE, Rat::ONE].map(|side| self.terms.scale(&twice + side, TermId::PI));
         let guards = [self.terms.compare(x, Cmp::Ge, start), self.terms.compare(x, Cmp::Lt, end)];
-        let moved = self.terms.combine(&[(Rat::ONE, x), (-twice, Term::PI)]);
+        let moved = self.terms.combine(&[(Rat::ONE, x), (-twice, TermId::PI)]);
         for claim in self.compare(w, Cmp::Eq, moved) {
             self.cut(Rule::Shift, &guards, claim);
         }
-        Some(vec![base, Term::PI])
+        Some(vec![base, TermId::PI])
     }
 
     /// x = w => f(x) = f(w); and on a piece where f increases, x < w => f(x) < f(w) and x <= w => f(x) <= f(w).
-    pub(super) fn order_applications(&mut self, function: Func, applications: Vec<Term>) {
-        let mut sorted: Vec<(Rat, Term)> =
+    pub(super) fn order_applications(&mut self, function: Func, applications: Vec<TermId>) {
+        let mut sorted: Vec<(Rat, TermId)> =
             applications.into_iter().map(|y| (self.value(self.terms.arg(y)), y)).collect();
         sorted.sort();
         for pair in sorted.windows(2) {

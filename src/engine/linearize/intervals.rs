@@ -9,7 +9,7 @@ use crate::control::{Limits, Rule};
 use crate::function::{Domain, Func};
 use crate::number::{Bounds, Interval, Rat};
 use crate::sat::Lit;
-use crate::term::{Kind, Linear, Term, TermMap, Terms};
+use crate::term::{Kind, Linear, TermId, TermMap, Terms};
 use crate::theory::Conflict;
 use crate::theory::lra::{LOWER, Lra, UPPER};
 
@@ -43,7 +43,7 @@ struct Step {
 #[derive(Default)]
 pub struct Intervals {
     cells: TermMap<Cell>,
-    terms: Vec<Term>,
+    terms: Vec<TermId>,
     is_whole: bitvec::vec::BitVec,
     relations: Vec<Relation>,
     watchers: Vec<Vec<usize>>,
@@ -71,7 +71,7 @@ fn end_of(range: &mut Interval, side: usize) -> &mut f64 {
 
 impl Intervals {
     /// Adds the side of an atom, or a nonlinear term with the operands that the linearizer gave it.
-    pub fn register(&mut self, terms: &mut Terms, term: Term, operands: &[Term]) {
+    pub fn register(&mut self, terms: &mut Terms, term: TermId, operands: &[TermId]) {
         let cell = self.cell(terms, term);
         let operands: Vec<Cell> = operands.iter().map(|&operand| self.cell(terms, operand)).collect();
         match (terms.kind(term), &operands[..]) {
@@ -81,7 +81,7 @@ impl Intervals {
         }
     }
 
-    fn cell(&mut self, terms: &mut Terms, term: Term) -> Cell {
+    fn cell(&mut self, terms: &mut Terms, term: TermId) -> Cell {
         if let Some(&cell) = self.cells.get(&term) {
             return cell;
         }
@@ -194,7 +194,7 @@ impl Intervals {
     }
 
     /// The range that the last check left a term, widened to a coarse grid so that the same ends keep coming up.
-    pub fn rounded_range(&self, term: Term) -> Option<[Rat; 2]> {
+    pub fn rounded_range(&self, term: TermId) -> Option<[Rat; 2]> {
         let range = self.ranges.get(*self.cells.get(&term)?)?;
         let (lo, hi) = (range.lower()?, range.upper()?);
         let grid = ((&hi - &lo).magnitude() - 2).max(-20);

@@ -17,21 +17,21 @@ use super::{Lemma, Stroke};
 use crate::control::{Limits, Rule};
 use crate::function::{Cmp, Func};
 use crate::number::Rat;
-use crate::term::{Kind, Term, TermMap, Terms};
+use crate::term::{Kind, TermId, TermMap, Terms};
 pub use rounds::Refinement;
 
 /// A point of the linear abstraction, and the bounds around it.
 pub trait Relaxation {
-    fn value(&self, terms: &Terms, term: Term) -> Rat;
+    fn value(&self, terms: &Terms, term: TermId) -> Rat;
     /// A lower and an upper bound on the side of an atom, which the assignment asserts or implies.
-    fn bounds(&self, terms: &Terms, side: Term) -> [Option<Rat>; 2];
+    fn bounds(&self, terms: &Terms, side: TermId) -> [Option<Rat>; 2];
 }
 
 pub struct Request<'a> {
     pub terms: &'a mut Terms,
     pub point: &'a dyn Relaxation,
     /// The nonlinear terms that matter to the assignment.
-    pub relevant: &'a [Term],
+    pub relevant: &'a [TermId],
     pub limits: &'a Limits,
 }
 
@@ -41,9 +41,9 @@ const FIRST_PRECISION: u32 = 8;
 pub struct Linearizer {
     pub precision: u32,
     /// For each product, its two operands.
-    operands: TermMap<(Term, Term)>,
+    operands: TermMap<(TermId, TermId)>,
     /// The terms that a term's lemmas brought in. They matter whenever it does.
-    helpers: TermMap<Vec<Term>>,
+    helpers: TermMap<Vec<TermId>>,
     /// How often a periodic function was refined outside its base period.
     excursions: TermMap<u32>,
 }
@@ -58,23 +58,23 @@ struct Round<'a> {
 }
 
 impl Round<'_> {
-    fn value(&self, term: Term) -> Rat {
+    fn value(&self, term: TermId) -> Rat {
         self.point.value(self.terms, term)
     }
 
-    fn holds(&self, literal: Term) -> bool {
+    fn holds(&self, literal: TermId) -> bool {
         self.terms
             .comparison(literal)
-            .map_or(literal == Term::TRUE, |(side, cmp, bound)| cmp.accepts(self.value(side).cmp(bound)))
+            .map_or(literal == TermId::TRUE, |(side, cmp, bound)| cmp.accepts(self.value(side).cmp(bound)))
     }
 
     /// The literals whose conjunction is `term cmp other`.
-    fn compare(&mut self, term: Term, cmp: Cmp, other: Term) -> Vec<Term> {
+    fn compare(&mut self, term: TermId, cmp: Cmp, other: TermId) -> Vec<TermId> {
         let cmps = if cmp == Cmp::Eq { &[Cmp::Le, Cmp::Ge] } else { std::slice::from_ref(&cmp) };
         cmps.iter().map(|&cmp| self.terms.compare(term, cmp, other)).collect()
     }
 
-    fn add(&mut self, rule: Rule, guards: &[Term], claim: Term) {
+    fn add(&mut self, rule: Rule, guards: &[TermId], claim: TermId) {
         self.limits.spend(150);
         self.lemmas.push(Lemma {
             rule,
@@ -84,7 +84,7 @@ impl Round<'_> {
     }
 
     /// Adds `guards => claim` if the point violates it.
-    fn cut(&mut self, rule: Rule, guards: &[Term], claim: Term) -> bool {
+    fn cut(&mut self, rule: Rule, guards: &[TermId], claim: TermId) -> bool {
         let is_violated = !self.holds(claim) && guards.iter().all(|&guard| self.holds(guard));
         if is_violated {
             self.add(rule, guards, claim);
@@ -93,7 +93,7 @@ impl Round<'_> {
     }
 
     /// The asserted bounds on any term.
-    fn bounds(&mut self, term: Term) -> [Option<Rat>; 2] {
+    fn bounds(&mut self, term: TermId) -> [Option<Rat>; 2] {
         let (scale, side, constant) = self.terms.split(crate::term::Linear::of(self.terms, term));
         let [lo, hi] = self.point.bounds(self.terms, side).map(|bound| bound.map(|bound| bound * &scale + &constant));
         if scale.is_negative() { [hi, lo] } else { [lo, hi] }
@@ -122,7 +122,7 @@ impl Linearizer {
     }
 
     /// Takes a new product, application or pi. Returns the terms that it is a function of, and its initial lemmas.
-    pub fn register(&mut self, terms: &mut Terms, term: Term) -> (Vec<Term>, Vec<Lemma>) {
+    pub fn register(&mut self, terms: &mut Terms, term: TermId) -> (Vec<TermId>, Vec<Lemma>) {
         let mut args = terms.args(term).to_vec();
         if let (Kind::Product, [rest @ .., last]) = (terms.kind(term), &args[..]) {
             // A long product is halved, so that its parts take linear space.
@@ -141,7 +141,7 @@ impl Linearizer {
     }
 
     /// `relevant`, with the partial products and helper terms beneath.
-    fn closure(&self, terms: &Terms, relevant: &[Term]) -> Vec<Term> {
+    fn closure(&self, terms: &Terms, relevant: &[TermId]) -> Vec<TermId> {
         let (mut all, mut seen) = (relevant.to_vec(), crate::term::TermSet::from_iter(relevant.iter().copied()));
         let mut done = 0;
         while let Some(&term) = all.get(done) {
@@ -149,7 +149,7 @@ impl Linearizer {
             let operands = self.operands.get(&term).into_iter().flat_map(|&(a, b)| [a, b]);
             for part in operands.chain(self.helpers.get(&term).into_iter().flatten().copied()) {
                 let leaves = if terms.kind(part) == Kind::Sum { terms.args(part) } else { std::slice::from_ref(&part) };
-                let is_refined = |leaf: &Term| matches!(terms.kind(*leaf), Kind::Product | Kind::Apply(_) | Kind::Pi);
+                let is_refined = |leaf: &TermId| matches!(terms.kind(*leaf), Kind::Product | Kind::Apply(_) | Kind::Pi);
                 all.extend(leaves.iter().copied().filter(|leaf| is_refined(leaf) && seen.insert(*leaf)));
             }
         }
@@ -162,7 +162,7 @@ impl Linearizer {
         let all = self.closure(terms, relevant);
         limits.spend(30 * all.len());
         let mut round = Round { terms, point, precision: self.precision, limits, lemmas: Vec::new() };
-        let mut applications = BTreeMap::<Func, Vec<Term>>::new();
+        let mut applications = BTreeMap::<Func, Vec<TermId>>::new();
         let mut products = Vec::new();
         for term in all.into_iter().take_while(|_| !limits.is_over()) {
             match round.terms.kind(term) {

@@ -6,20 +6,20 @@ use super::Round;
 use crate::control::Rule;
 use crate::function::{Cmp, Func};
 use crate::number::Rat;
-use crate::term::{Kind, Linear, Poly, Term, Terms};
+use crate::term::{Kind, Linear, Poly, TermId, Terms};
 
 /// A product of sums is multiplied out if that gives at most this many terms.
 const MAX_EXPANSION: usize = 12;
 
 /// The polynomial that a product or power of sums is, if it is short.
-pub fn expansion(terms: &mut Terms, term: Term) -> Option<Term> {
+pub fn expansion(terms: &mut Terms, term: TermId) -> Option<TermId> {
     let factors = match terms.kind(term) {
         Kind::Product => terms.args(term).iter().map(|&factor| terms.as_power(factor)).collect(),
         Kind::Apply(Func::Power(_)) => vec![terms.as_power(term)],
         _ => return None,
     };
     // Only sums of variables: multiplying roots together would simplify in ways that hold only on their domains.
-    let is_plain = |leaf: Term| match terms.kind(terms.as_power(leaf).0) {
+    let is_plain = |leaf: TermId| match terms.kind(terms.as_power(leaf).0) {
         Kind::Var(_) => true,
         Kind::Call(_) | Kind::Ite => terms.is_whole(leaf),
         _ => false,
@@ -50,7 +50,7 @@ fn signed(positive: bool, strict: bool) -> Cmp {
 }
 
 impl Round<'_> {
-    pub(super) fn refine_product(&mut self, z: Term, x: Term, y: Term) {
+    pub(super) fn refine_product(&mut self, z: TermId, x: TermId, y: TermId) {
         let (a, b, value) = (self.value(x), self.value(y), self.value(z));
         let exact = &a * &b;
         if value == exact {
@@ -92,7 +92,7 @@ impl Round<'_> {
 
     /// A whole factor is 0 or at least 1 in size, so the planes through corners at 0 and ±1 each hold on much of a
     /// quadrant. Adds the first that the point violates, and says whether there is one.
-    fn unit_plane(&mut self, z: Term, factors: [Term; 2]) -> bool {
+    fn unit_plane(&mut self, z: TermId, factors: [TermId; 2]) -> bool {
         let [a, b] = factors.map(|factor| self.value(factor));
         let value = self.value(z);
         let too_low = value < &a * &b;
@@ -111,31 +111,31 @@ impl Round<'_> {
     }
 
     /// The sign of a product is the product of the signs: for instance x > 0 and y < 0 => z < 0, and x = 0 => z = 0.
-    fn sign(&mut self, z: Term, factors: [Term; 2], values: [&Rat; 2], too_low: bool, strict: bool) {
+    fn sign(&mut self, z: TermId, factors: [TermId; 2], values: [&Rat; 2], too_low: bool, strict: bool) {
         let guards = match values.iter().position(|value| value.is_zero()) {
-            Some(zero) => self.compare(factors[zero], Cmp::Eq, Term::ZERO),
+            Some(zero) => self.compare(factors[zero], Cmp::Eq, TermId::ZERO),
             None => [0, 1]
-                .map(|i| self.terms.compare(factors[i], signed(values[i].is_positive(), strict), Term::ZERO))
+                .map(|i| self.terms.compare(factors[i], signed(values[i].is_positive(), strict), TermId::ZERO))
                 .to_vec(),
         };
-        let claim = self.terms.compare(z, signed(too_low, strict), Term::ZERO);
+        let claim = self.terms.compare(z, signed(too_low, strict), TermId::ZERO);
         self.add(Rule::Sign, &guards, claim);
     }
 
     /// z - (q x + p y - p q) = (x - p)(y - q), whose sign is known in each quadrant around the corner (p, q).
-    fn plane(&mut self, z: Term, [x, y]: [Term; 2], [p, q]: [&Rat; 2], above: [bool; 2]) {
+    fn plane(&mut self, z: TermId, [x, y]: [TermId; 2], [p, q]: [&Rat; 2], above: [bool; 2]) {
         let guards = [
             self.terms.compare_with(x, signed(above[0], false), p),
             self.terms.compare_with(y, signed(above[1], false), q),
         ];
-        let excess = self.terms.combine(&[(Rat::ONE, z), (-q, x), (-p, y), (p * q, Term::ONE)]);
-        let claim = self.terms.compare(excess, signed(above[0] == above[1], false), Term::ZERO);
+        let excess = self.terms.combine(&[(Rat::ONE, z), (-q, x), (-p, y), (p * q, TermId::ONE)]);
+        let claim = self.terms.compare(excess, signed(above[0] == above[1], false), TermId::ZERO);
         self.add(Rule::Plane, &guards, claim);
     }
 
     /// Whole multiples of x are equal or lie x apart: x w ± x y is the product of x and w ± y. `multiples` has the
     /// value of each other factor, that factor, and the product.
-    fn space_multiples(&mut self, x: Term, mut multiples: Vec<(Rat, Term, Term)>) {
+    fn space_multiples(&mut self, x: TermId, mut multiples: Vec<(Rat, TermId, TermId)>) {
         multiples.sort_by_key(|item| item.0.abs());
         for pair in multiples.windows(2) {
             let sign = if pair[0].0.is_negative() == pair[1].0.is_negative() { Rat::MINUS_ONE } else { Rat::ONE };
@@ -149,8 +149,8 @@ impl Round<'_> {
     }
 
     /// Products with a common factor: x > 0 and y < w => x y < x w, and likewise for x < 0 and for weak orders.
-    pub(super) fn order_products(&mut self, products: &[(Term, Term, Term)]) {
-        let mut by_factor = BTreeMap::<Term, Vec<(Rat, Term, Term)>>::new();
+    pub(super) fn order_products(&mut self, products: &[(TermId, TermId, TermId)]) {
+        let mut by_factor = BTreeMap::<TermId, Vec<(Rat, TermId, TermId)>>::new();
         for &(z, x, y) in products {
             for (common, other) in [(x, y), (y, x)].into_iter().take(if x == y { 1 } else { 2 }) {
                 by_factor.entry(common).or_default().push((self.value(other), other, z));
@@ -170,7 +170,7 @@ impl Round<'_> {
                 }
                 let strict = order.is_eq();
                 let guards = [
-                    self.terms.compare(x, signed(sign.is_gt(), strict), Term::ZERO),
+                    self.terms.compare(x, signed(sign.is_gt(), strict), TermId::ZERO),
                     self.terms.compare(w, signed(true, strict), y),
                 ];
                 let claim = self.terms.compare(second, signed(sign.is_gt(), strict), first);

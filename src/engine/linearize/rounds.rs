@@ -7,7 +7,7 @@ use super::{Linearizer, Relaxation, Request};
 use crate::control::{Limits, Options, Refine};
 use crate::engine::{Contract, Demand, Engine, Finding, Lemma, Moment, Outlook, Relevant, Report, View};
 use crate::number::Rat;
-use crate::term::{Term, Terms};
+use crate::term::{TermId, Terms};
 use crate::theory::Conflict;
 use crate::theory::lra::{LOWER, Solution, UPPER};
 
@@ -32,12 +32,12 @@ struct Pace {
 struct Abstraction<'a>(Solution<'a>, &'a Intervals);
 
 impl Relaxation for Abstraction<'_> {
-    fn value(&self, terms: &Terms, term: Term) -> Rat {
+    fn value(&self, terms: &Terms, term: TermId) -> Rat {
         self.0.value(terms, term)
     }
 
     /// An asserted bound is a ready-made guard, so it is taken unless the propagated one is much better.
-    fn bounds(&self, terms: &Terms, side: Term) -> [Option<Rat>; 2] {
+    fn bounds(&self, terms: &Terms, side: TermId) -> [Option<Rat>; 2] {
         let asserted = [LOWER, UPPER].map(|end| Some(self.0.lra.bound(side, end)?.value.real.clone()));
         let at = self.value(terms, side);
         let Some(derived) = self.1.rounded_range(side).filter(|[lo, hi]| *lo <= at && at <= *hi) else {
@@ -65,7 +65,7 @@ impl Refinement {
         self.intervals.check(view.lra, |lit| view.trail.is_true(lit), view.context.limits)
     }
 
-    fn lemmas(&mut self, view: &mut View<'_>, relevant: &[Term]) -> Vec<Lemma> {
+    fn lemmas(&mut self, view: &mut View<'_>, relevant: &[TermId]) -> Vec<Lemma> {
         if self.mode == Refine::Off || relevant.is_empty() {
             return Vec::new();
         }
@@ -118,7 +118,7 @@ impl Engine for Refinement {
         Contract::new(options.eager_share, |s| &mut s.linearize_time, |s| &mut s.sat_by_simplex)
     }
 
-    fn register(&mut self, terms: &mut Terms, term: Term) -> Vec<Finding> {
+    fn register(&mut self, terms: &mut Terms, term: TermId) -> Vec<Finding> {
         let (operands, lemmas) = self.linearizer.register(terms, term);
         self.intervals.register(terms, term, &operands);
         operands.into_iter().map(Finding::Watch).chain(lemmas.into_iter().map(Finding::Lemma)).collect()

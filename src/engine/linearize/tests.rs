@@ -14,18 +14,18 @@ use crate::testing::{World, oracle, q};
 struct Spurious(TermMap<Rat>, TermMap<[Option<Rat>; 2]>);
 
 impl Relaxation for Spurious {
-    fn value(&self, terms: &Terms, term: Term) -> Rat {
+    fn value(&self, terms: &Terms, term: TermId) -> Rat {
         let sum = crate::term::Linear::of(terms, term);
         sum.items.iter().fold(sum.constant.clone(), |sum, (x, c)| sum + c * self.0.get(x).cloned().unwrap_or_default())
     }
 
-    fn bounds(&self, _: &Terms, side: Term) -> [Option<Rat>; 2] {
+    fn bounds(&self, _: &Terms, side: TermId) -> [Option<Rat>; 2] {
         self.1.get(&side).cloned().unwrap_or_default()
     }
 }
 
 /// The values at which a variable is tried: the point's, the guards' ends and middles, and multiples of pi.
-fn trial_values(rng: &mut Rng, terms: &Terms, lemma: &Lemma, variable: Term, at: &Rat) -> Vec<Q> {
+fn trial_values(rng: &mut Rng, terms: &Terms, lemma: &Lemma, variable: TermId, at: &Rat) -> Vec<Q> {
     let mut values = vec![
         q(at),
         q(&argument(rng)),
@@ -36,7 +36,7 @@ fn trial_values(rng: &mut Rng, terms: &Terms, lemma: &Lemma, variable: Term, at:
     for (side, _, bound) in lemma.literals.iter().filter_map(|&literal| terms.comparison(literal)) {
         match (terms.args(side), terms.numbers(side)) {
             _ if side == variable => values.extend([q(bound), q(&((bound + at) * Rat::new(1, 2)))]),
-            (&[Term::PI, x], [a, b, _]) if x == variable => values.push((q(bound) - oracle::pi() * q(a)) / q(b)),
+            (&[TermId::PI, x], [a, b, _]) if x == variable => values.push((q(bound) - oracle::pi() * q(a)) / q(b)),
             _ => {}
         }
     }
@@ -47,7 +47,7 @@ fn trial_values(rng: &mut Rng, terms: &Terms, lemma: &Lemma, variable: Term, at:
 fn refine_and_check(
     seed: u64,
     rounds: usize,
-    build: impl Fn(&mut Rng, &mut Terms, &[Term]) -> Vec<Term>,
+    build: impl Fn(&mut Rng, &mut Terms, &[TermId]) -> Vec<TermId>,
 ) -> BTreeSet<Rule> {
     let (rng, limits, mut rules) = (&mut Rng::with_seed(seed), Limits::default(), BTreeSet::new());
     for _ in 0..rounds {
@@ -63,7 +63,7 @@ fn refine_and_check(
             let mut end = |sign: i64| rng.bool().then(|| &point.0[&x] + small(rng).abs() * Rat::from(sign));
             point.1.insert(x, [end(-1), end(1)]);
         }
-        point.0.insert(Term::PI, Rat::new(31415 + rng.i64(0..2), 10000) + Rat::new(3, 100_000));
+        point.0.insert(TermId::PI, Rat::new(31415 + rng.i64(0..2), 10000) + Rat::new(3, 100_000));
         let mut world = World { values: variables.iter().map(|&x| (x, q(&point.0[&x]))).collect(), ..World::default() };
         for &term in &relevant {
             lemmas.extend(linearizer.register(&mut terms, term).1);
@@ -122,7 +122,7 @@ fn lemmas_about_functions_are_valid() {
 #[test]
 fn lemmas_about_periods_and_pi_are_valid() {
     let rules = refine_and_check(2, 120, |rng, terms, variables| {
-        vec![terms.apply(pick(rng, &[Func::Sin, Func::Cos]), variables[0]), Term::PI]
+        vec![terms.apply(pick(rng, &[Func::Sin, Func::Cos]), variables[0]), TermId::PI]
     });
     assert!(rules.is_superset(&[Rule::Shift, Rule::Pi].into()), "{rules:?}");
 }
@@ -131,7 +131,7 @@ fn lemmas_about_periods_and_pi_are_valid() {
 fn lemmas_about_products_are_valid() {
     let rules = refine_and_check(3, 1200, |rng, terms, variables| {
         let &[x, y, w] = variables else { unreachable!() };
-        let sum = terms.combine(&[(Rat::ONE, y), (Rat::from(rng.i64(1..4)), Term::ONE)]);
+        let sum = terms.combine(&[(Rat::ONE, y), (Rat::from(rng.i64(1..4)), TermId::ONE)]);
         let second = pick(rng, &[w, x, sum]);
         vec![terms.product(&[x, y]), terms.product(&[x, second])]
     });
@@ -160,7 +160,7 @@ fn lemmas_about_whole_products_are_valid_and_cut_the_point_off() {
         }
         let request = Request { terms: &mut terms, point: &point, relevant: &relevant, limits: &limits };
         let lemmas = linearizer.check(request);
-        let is_false = |&literal: &Term| {
+        let is_false = |&literal: &TermId| {
             terms
                 .comparison(literal)
                 .is_none_or(|(side, cmp, bound)| !cmp.accepts(point.value(&terms, side).cmp(bound)))
@@ -185,7 +185,7 @@ fn bounds_on_pi_are_true_however_close_the_value() {
     {
         let value =
             crate::testing::rat(&oracle::pi()).on_grid(-200, false) + Rat::power_of_two(-bits) * Rat::from(side);
-        let point = Spurious([(Term::PI, value)].into_iter().collect(), TermMap::default());
+        let point = Spurious([(TermId::PI, value)].into_iter().collect(), TermMap::default());
         let terms = &mut Terms::default();
         let mut round = Round { terms, point: &point, precision, limits: &limits, lemmas: Vec::new() };
         round.refine_pi();

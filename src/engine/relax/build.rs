@@ -8,7 +8,7 @@ use super::network::{Branch, Cell, Choice, Effect, End, Form, Limit, Network, Or
 use super::outline::Outline;
 use crate::function::{Cmp, Domain, Func};
 use crate::number::{Interval, Rat};
-use crate::term::{Kind, Linear, Term, TermMap, Terms};
+use crate::term::{Kind, Linear, TermId, TermMap, Terms};
 
 /// A number further than this from 1, either way, is not worth a try in floating point.
 const MAX_SIZE: f64 = 1e100;
@@ -20,9 +20,9 @@ struct Builder<'a> {
     /// The cell of each term, but for the sides that another cell stands for.
     cells: TermMap<Cell>,
     /// For two sides, the first product of multiples of them, with its operands.
-    products: FxHashMap<[Term; 2], (Cell, [Term; 2])>,
+    products: FxHashMap<[TermId; 2], (Cell, [TermId; 2])>,
     /// The applications that need their argument to be in a domain, each with its relation and that formula.
-    guarded: Vec<(usize, Term)>,
+    guarded: Vec<(usize, TermId)>,
 }
 
 /// `None` if some number does not suit floating point. Without `has_hulls`, no choice has a part in the LP.
@@ -47,7 +47,7 @@ pub fn build(terms: &mut Terms, outline: &Outline, layout: &Layout, has_hulls: b
 
 impl Network {
     /// The bounds that a comparison puts on a cell, weak ones for strict ones.
-    pub fn limits(&self, terms: &Terms, literal: Term) -> SmallVec<[Limit; 2]> {
+    pub fn limits(&self, terms: &Terms, literal: TermId) -> SmallVec<[Limit; 2]> {
         let Some((side, cmp, bound)) = terms.comparison(literal) else { return SmallVec::new() };
         let Some(Stand { cell, scale, shift }) = self.stands.get(&side) else { return SmallVec::new() };
         let value = Interval::from(&(scale * bound + shift));
@@ -82,21 +82,21 @@ impl Builder<'_> {
         Origin::Relation(self.network.relations.len() - 1)
     }
 
-    fn on(&mut self, formula: Term, effect: Effect) {
+    fn on(&mut self, formula: TermId, effect: Effect) {
         self.network.effects.entry(formula).or_default().push(effect);
     }
 
-    fn raise_on(&mut self, formula: Term, cell: Cell) {
+    fn raise_on(&mut self, formula: TermId, cell: Cell) {
         let limit = Limit { cell, end: End::Lower, value: 1.0 };
-        if formula == Term::TRUE { self.network.givens.push(limit) } else { self.on(formula, Effect::Limit(limit)) }
+        if formula == TermId::TRUE { self.network.givens.push(limit) } else { self.on(formula, Effect::Limit(limit)) }
     }
 
-    fn split(&mut self, term: Term) -> (Rat, Term, Rat) {
+    fn split(&mut self, term: TermId) -> (Rat, TermId, Rat) {
         self.terms.split(Linear::of(self.terms, term))
     }
 
     /// A linear combination of terms, each through the cell that stands for its side.
-    fn combination(&mut self, items: &[(Rat, Term)], mut constant: Rat) -> Option<Form> {
+    fn combination(&mut self, items: &[(Rat, TermId)], mut constant: Rat) -> Option<Form> {
         let mut cells = Vec::new();
         for (factor, term) in items {
             if let Some(&cell) = self.cells.get(term) {
@@ -112,7 +112,7 @@ impl Builder<'_> {
         form(cells, &constant)
     }
 
-    fn add_term(&mut self, term: Term) -> Option<()> {
+    fn add_term(&mut self, term: TermId) -> Option<()> {
         let is_operand = self.layout.operands.contains(&term);
         let (scale, side, shift) = self.split(term);
         let is_known = self.network.stands.contains_key(&side);
@@ -128,7 +128,7 @@ impl Builder<'_> {
             return Some(());
         }
         let sum = Linear::of(self.terms, term);
-        let items: Vec<(Rat, Term)> = sum.items.into_iter().map(|(item, factor)| (factor, item)).collect();
+        let items: Vec<(Rat, TermId)> = sum.items.into_iter().map(|(item, factor)| (factor, item)).collect();
         let relation = match self.terms.kind(term) {
             Kind::Sum if is_known => Some(Relation::Sum(self.combination(&[(Rat::ONE, term)], Rat::ZERO)?)),
             Kind::Sum | Kind::Number => Some(Relation::Sum(self.combination(&items, sum.constant)?)),
@@ -167,7 +167,7 @@ impl Builder<'_> {
     }
 
     /// Products of multiples of the same two sides share one column: (a x + b)(c y + d) is linear in x y, x and y.
-    fn product(&mut self, term: Term) -> Option<Relation> {
+    fn product(&mut self, term: TermId) -> Option<Relation> {
         let mut factors = self.layout.factors[&term];
         factors.sort_by_key(|&factor| self.split(factor).1);
         let splits = factors.map(|factor| self.split(factor));
@@ -200,7 +200,7 @@ impl Builder<'_> {
         let mut locals = vec![Vec::new(); outline.forks.len()];
         for &term in &self.layout.order {
             let Some(definition) = outline.definitions.get(&term) else { continue };
-            let stand = |side: &Term| {
+            let stand = |side: &TermId| {
                 let Stand { cell, scale, .. } = &self.network.stands[side];
                 (*cell, (scale * coefficient(self.terms, *side, term)).approx())
             };
@@ -235,7 +235,7 @@ impl Builder<'_> {
             }
         }
         for ((fork, mut locals), indicators) in outline.forks.iter().zip(locals).zip(indicators) {
-            let limits = |bounds: &[Term]| bounds.iter().flat_map(|&b| self.network.limits(self.terms, b)).collect();
+            let limits = |bounds: &[TermId]| bounds.iter().flat_map(|&b| self.network.limits(self.terms, b)).collect();
             let limits: Vec<Vec<Limit>> = fork.branches.iter().map(|branch| limits(&branch.1)).collect();
             if !locals.is_empty() {
                 locals.extend(limits.iter().flatten().map(|limit| limit.cell));

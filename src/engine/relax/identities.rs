@@ -2,14 +2,14 @@
 
 use crate::function::Func;
 use crate::number::Rat;
-use crate::term::{Kind, Linear, Term, Terms};
+use crate::term::{Kind, Linear, TermId, Terms};
 
 /// The most variables in a quadratic form that is written as squares, and the longest number on the way.
 const MAX_VARIABLES: usize = 32;
 const MAX_BITS: usize = 3000;
 
 /// 1 / (a + a exp z) = (1 - tanh(z / 2)) / 2a, which is one curve in place of two steep ones.
-pub fn logistic(terms: &mut Terms, term: Term) -> Option<Term> {
+pub fn logistic(terms: &mut Terms, term: TermId) -> Option<TermId> {
     (terms.kind(term) == Kind::Apply(Func::Recip)).then_some(())?;
     let Linear { items, constant } = Linear::of(terms, terms.arg(term));
     let [(exp, factor)] = &items[..] else { return None };
@@ -17,12 +17,12 @@ pub fn logistic(terms: &mut Terms, term: Term) -> Option<Term> {
     let half = terms.scale(Rat::new(1, 2), terms.arg(*exp));
     let tanh = terms.apply(Func::Tanh, half);
     let height = (constant * Rat::from(2)).recip();
-    Some(terms.combine(&[(height.clone(), Term::ONE), (-height, tanh)]))
+    Some(terms.combine(&[(height.clone(), TermId::ONE), (-height, tanh)]))
 }
 
 /// If the quadratic part of a sum has products and is convex or concave: that part less the same as a sum of squares.
 /// The difference is 0, and the tangents of the squares cut where the planes of the products cannot.
-pub fn squares(terms: &mut Terms, sum: Term) -> Option<Term> {
+pub fn squares(terms: &mut Terms, sum: TermId) -> Option<TermId> {
     let mut part = Vec::new();
     let mut pairs = Vec::new();
     for (item, factor) in Linear::of(terms, sum).items {
@@ -33,7 +33,7 @@ pub fn squares(terms: &mut Terms, sum: Term) -> Option<Term> {
         }
         part.push((factor, item));
     }
-    let mut variables: Vec<Term> = pairs.iter().flat_map(|&(x, y)| [x, y]).collect();
+    let mut variables: Vec<TermId> = pairs.iter().flat_map(|&(x, y)| [x, y]).collect();
     variables.sort_unstable();
     variables.dedup();
     let (count, diagonal) = (variables.len(), pairs.iter().filter(|pair| pair.0 == pair.1).count());

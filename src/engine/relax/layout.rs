@@ -3,39 +3,39 @@
 use super::identities::{logistic, squares};
 use super::outline::{Outline, parts};
 use crate::engine::Trail;
-use crate::term::{Kind, Linear, Sort, Term, TermMap, TermSet, Terms};
+use crate::term::{Kind, Linear, Sort, TermId, TermMap, TermSet, Terms};
 
 /// A product with more factors is halved, so that its parts take linear space.
 const LONG_PRODUCT: usize = 8;
 
 #[derive(Default)]
 pub struct Layout {
-    pub order: Vec<Term>,
+    pub order: Vec<TermId>,
     /// The two operands of each product.
-    pub factors: TermMap<[Term; 2]>,
+    pub factors: TermMap<[TermId; 2]>,
     /// Terms that equal another: by an identity, or by a condition or an equation that holds for good.
-    pub aliases: TermMap<Term>,
+    pub aliases: TermMap<TermId>,
     /// The literals that those rest on.
-    pub premises: Vec<Term>,
+    pub premises: Vec<TermId>,
     /// For each defined term and each pair of its branches: the two sides, and what is left of the second when the
     /// first is used to take the term out.
-    pub differences: TermMap<Vec<[Term; 3]>>,
+    pub differences: TermMap<Vec<[TermId; 3]>>,
     /// The arguments of products and applications.
     pub operands: TermSet,
     /// Sums that are 0 by an identity.
     pub zeros: TermSet,
     /// Each `ite` that is an alias, with the place of its case.
-    pub cases: Vec<(Term, usize)>,
+    pub cases: Vec<(TermId, usize)>,
 }
 
 impl Layout {
-    pub fn new(terms: &mut Terms, formulas: &[Term], outline: &mut Outline, trail: &dyn Trail) -> Layout {
+    pub fn new(terms: &mut Terms, formulas: &[TermId], outline: &mut Outline, trail: &dyn Trail) -> Layout {
         let mut layout = Layout::default();
         let fixed: TermSet = trail.literals()[..trail.fixed()].iter().map(|&lit| trail.meaning(lit)).collect();
         let mut pending = formulas.to_vec();
         let mut seen = layout.solve_equations(terms, outline, &fixed);
         pending.extend(layout.aliases.keys());
-        while let Some(term) = pending.pop().map(Term::positive) {
+        while let Some(term) = pending.pop().map(TermId::positive) {
             if seen.insert(term) {
                 pending.extend(layout.visit(terms, term, outline, &fixed));
             }
@@ -57,7 +57,7 @@ impl Layout {
             }
             let (side, value) = (terms.arg(equation), terms.numbers(equation)[0].clone());
             let inverse = coefficient(terms, side, variable).recip();
-            let solution = terms.combine(&[(1.into(), variable), (-&inverse, side), (inverse * value, Term::ONE)]);
+            let solution = terms.combine(&[(1.into(), variable), (-&inverse, side), (inverse * value, TermId::ONE)]);
             outline.definitions.remove(&variable);
             self.aliases.insert(variable, solution);
             self.premises.extend(halves);
@@ -67,7 +67,7 @@ impl Layout {
     }
 
     /// Takes a term in, and returns those that it needs.
-    fn visit(&mut self, terms: &mut Terms, term: Term, outline: &mut Outline, fixed: &TermSet) -> Vec<Term> {
+    fn visit(&mut self, terms: &mut Terms, term: TermId, outline: &mut Outline, fixed: &TermSet) -> Vec<TermId> {
         if terms.sort(term) != Sort::REAL {
             return if matches!(terms.kind(term), Kind::Call(_)) { Vec::new() } else { terms.args(term).to_vec() };
         }
@@ -77,7 +77,7 @@ impl Layout {
             return vec![value];
         }
         let args = terms.args(term).to_vec();
-        let mut needed: Vec<Term> = match terms.kind(term) {
+        let mut needed: Vec<TermId> = match terms.kind(term) {
             Kind::Product => {
                 let (left, right) =
                     args.split_at(if args.len() > LONG_PRODUCT { args.len() / 2 } else { args.len() - 1 });
@@ -122,7 +122,7 @@ impl Layout {
     }
 
     /// The terms that must come before this one.
-    fn before(&self, terms: &Terms, term: Term, outline: &Outline) -> Vec<Term> {
+    fn before(&self, terms: &Terms, term: TermId, outline: &Outline) -> Vec<TermId> {
         if let Some(definition) = outline.definitions.get(&term) {
             let items = definition.sides.iter().flat_map(|&side| Linear::of(terms, side).items).map(|item| item.0);
             let rests = self.differences.get(&term).into_iter().flatten().map(|difference| difference[2]);
@@ -132,7 +132,7 @@ impl Layout {
         special.unwrap_or_else(|| parts(terms, term).collect())
     }
 
-    fn find_level(&self, terms: &Terms, root: Term, outline: &Outline, levels: &mut TermMap<u32>) {
+    fn find_level(&self, terms: &Terms, root: TermId, outline: &Outline, levels: &mut TermMap<u32>) {
         let mut pending = vec![root];
         while let Some(term) = pending.pop() {
             if levels.contains_key(&term) {
@@ -148,6 +148,6 @@ impl Layout {
 }
 
 /// The coefficient of an item in a sum.
-pub fn coefficient(terms: &Terms, sum: Term, item: Term) -> crate::number::Rat {
+pub fn coefficient(terms: &Terms, sum: TermId, item: TermId) -> crate::number::Rat {
     Linear::of(terms, sum).items.into_iter().find(|other| other.0 == item).map(|other| other.1).unwrap_or_default()
 }

@@ -14,7 +14,7 @@ use crate::control::Rule;
 use crate::engine::{Attempt, Context, Trail, View};
 use crate::function::Cmp;
 use crate::number::Rat;
-use crate::term::Term;
+use crate::term::TermId;
 use crate::theory::Conflict;
 use crate::witness::Model;
 
@@ -40,7 +40,7 @@ pub enum Step {
     Implied(Vec<Conflict>),
     Solved(Box<Model>),
     /// The next decisions; none if there is nothing to add at this node.
-    Decide(Vec<Term>),
+    Decide(Vec<TermId>),
 }
 
 /// Where in the search a node is.
@@ -175,7 +175,7 @@ impl Lead {
 
     /// What to decide before the next node. With no goal to prove a bound on, a solution is the likelier end, and the
     /// way down to it takes several steps at a time.
-    fn decisions(&mut self, view: &mut View<'_>, place: Place) -> Vec<Term> {
+    fn decisions(&mut self, view: &mut View<'_>, place: Place) -> Vec<TermId> {
         let Some(survey) = self.node.survey() else { return Vec::new() };
         let (network, trail) = (survey.network, view.trail);
         view.context.limits.spend(3 * (network.lp_cells + network.choices.len()));
@@ -185,7 +185,7 @@ impl Lead {
         let missed = picks.iter().filter(|pick| matches!(pick, Pick::Branch(_))).count();
         let count = if network.goal.is_none() && network.is_simple { 1 + missed / DIVE } else { 1 };
         let is_open =
-            |&formula: &Term| trail.literal(formula).is_none_or(|lit| !trail.is_true(lit) && !trail.is_true(!lit));
+            |&formula: &TermId| trail.literal(formula).is_none_or(|lit| !trail.is_true(lit) && !trail.is_true(!lit));
         let formula = |pick: Pick<'_>| {
             let cell = match pick {
                 Pick::Branch(branch) => return Some(branch.formula).filter(is_open),

@@ -7,7 +7,7 @@ use super::ranges::Ranges;
 use super::why::Why;
 use crate::engine::Trail;
 use crate::sat::Lit;
-use crate::term::{Term, TermMap, TermSet, Terms};
+use crate::term::{TermId, TermMap, TermSet, Terms};
 
 struct Entry {
     /// Its place on the trail.
@@ -107,7 +107,7 @@ impl Ledger {
         self.fixed.iter().copied().take(if with_fixed { usize::MAX } else { 0 }).chain(others).collect()
     }
 
-    pub fn note_split(&mut self, atom: Term) {
+    pub fn note_split(&mut self, atom: TermId) {
         self.splits.insert(atom.positive());
     }
 }

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use crate::function::Func;
 use crate::number::{Interval, Rat};
-use crate::term::{Term, TermMap};
+use crate::term::{TermId, TermMap};
 
 /// A quantity. Each comes after those that it is computed from.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
@@ -53,7 +53,7 @@ pub enum Origin {
 
 #[derive(Clone, Default)]
 pub struct Quantity {
-    pub term: Option<Term>,
+    pub term: Option<TermId>,
     pub origin: Origin,
     pub is_whole: bool,
     /// Whether cuts rest on its range, so that narrowing it pays.
@@ -107,7 +107,7 @@ pub type Goal = (Cell, End);
 /// A disjunction, or the two cases of an `ite`.
 pub struct Choice {
     /// The disjunction or the `ite`.
-    pub term: Term,
+    pub term: TermId,
     /// Raised when some branch must hold.
     pub flag: Cell,
     pub branches: Vec<Branch>,
@@ -116,7 +116,7 @@ pub struct Choice {
 }
 
 pub struct Branch {
-    pub formula: Term,
+    pub formula: TermId,
     pub limits: Vec<Limit>,
     /// 1 for one of the branches that hold, else 0.
     pub indicator: Cell,
@@ -163,7 +163,7 @@ pub struct Network {
     /// The objective of the LP: to give one inequality as much room as there is.
     pub goal: Option<Goal>,
     /// Each `ite` whose condition holds for good, with the place of its case.
-    pub cases: Vec<(Term, usize)>,
+    pub cases: Vec<(TermId, usize)>,
     /// Whether the choices are all the Boolean structure that there is.
     pub is_simple: bool,
 }

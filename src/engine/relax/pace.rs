@@ -1,7 +1,7 @@
 //! When the relaxation leads. It works in turns that grow, and between two it leaves the search to the others.
 
 use crate::engine::Trail;
-use crate::term::Term;
+use crate::term::TermId;
 
 /// The work of the first turn: this much, and more for each cell and each pair of free variables.
 const FIRST_TURN: u64 = 20_000;
@@ -104,7 +104,7 @@ impl Pace {
 /// The decisions that led to the node last examined, so that the search can go back there after a restart.
 #[derive(Default)]
 pub struct Path {
-    steps: Vec<Term>,
+    steps: Vec<TermId>,
     has_failed: bool,
 }
 
@@ -113,7 +113,7 @@ impl Path {
         self.steps.len()
     }
 
-    pub fn extend(&mut self, steps: &[Term]) {
+    pub fn extend(&mut self, steps: &[TermId]) {
         self.steps.extend(steps);
     }
 
@@ -123,8 +123,8 @@ impl Path {
     }
 
     /// Brings the path in line with the trail, and returns its first step that is still to be taken.
-    pub fn retrace(&mut self, trail: &dyn Trail) -> Option<Term> {
-        let holds = |formula: Term| trail.literal(formula).is_some_and(|lit| trail.is_true(lit));
+    pub fn retrace(&mut self, trail: &dyn Trail) -> Option<TermId> {
+        let holds = |formula: TermId| trail.literal(formula).is_some_and(|lit| trail.is_true(lit));
         for step in &mut self.steps {
             *step = step.negated_if(holds(!*step));
         }

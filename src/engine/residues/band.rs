@@ -1,7 +1,7 @@
 //! Bounds on a polynomial with whole coefficients and whole unknowns.
 
 use crate::number::Rat;
-use crate::term::{Poly, Term};
+use crate::term::{Poly, TermId};
 
 /// Places in the list of relevant literals.
 pub type Origin = Vec<usize>;
@@ -40,18 +40,18 @@ impl Band {
         self.low.as_ref().filter(|_| self.low == self.high)
     }
 
-    pub fn has(&self, x: Term) -> bool {
+    pub fn has(&self, x: TermId) -> bool {
         self.poly.0.iter().any(|item| item.0.exponent(x) > 0)
     }
 
     /// The unknowns that are monomials, with their coefficients.
-    pub fn linear_part(&self) -> impl DoubleEndedIterator<Item = (Term, &Rat)> {
+    pub fn linear_part(&self) -> impl DoubleEndedIterator<Item = (TermId, &Rat)> {
         self.poly.0.iter().filter(|item| item.0.degree() == 1).map(|(monomial, factor)| (monomial.0[0].0, factor))
     }
 
     /// The last unknown that occurs just once, and there alone with the coefficient 1 or -1.
-    pub fn unit(&self) -> Option<(Term, &Rat)> {
-        let is_once = |x: Term| self.poly.0.iter().filter(|item| item.0.exponent(x) > 0).count() == 1;
+    pub fn unit(&self) -> Option<(TermId, &Rat)> {
+        let is_once = |x: TermId| self.poly.0.iter().filter(|item| item.0.exponent(x) > 0).count() == 1;
         self.linear_part().rev().find(|(x, factor)| factor.abs().is_one() && is_once(*x))
     }
 }

@@ -15,7 +15,7 @@ use super::{Contract, Demand, Engine, Finding, Moment, Outlook, Relevant, Report
 use crate::control::{Limits, Options, Rule};
 use crate::function::Cmp;
 use crate::preprocess::Expander;
-use crate::term::{Poly, Term, TermMap, Terms};
+use crate::term::{Poly, TermId, TermMap, Terms};
 use band::{Band, Origin};
 use solve::Stop;
 
@@ -34,7 +34,7 @@ impl Engine for Residues {
         Contract::new(25, |s| &mut s.integers_time, |s| &mut s.sat_by_walk)
     }
 
-    fn register(&mut self, terms: &mut Terms, term: Term) -> Vec<Finding> {
+    fn register(&mut self, terms: &mut Terms, term: TermId) -> Vec<Finding> {
         self.has_whole_products |= terms.is_whole(term);
         Vec::new()
     }
@@ -83,7 +83,7 @@ fn refute(terms: &Terms, relevant: &Relevant, expander: Expander<'_>) -> Option<
 
 /// A tight band for each whole side that is not too large to multiply out.
 fn bands(terms: &Terms, relevant: &Relevant, expander: Expander<'_>) -> Result<Vec<Band>, Stop> {
-    let mut sides = BTreeMap::<Term, Band>::new();
+    let mut sides = BTreeMap::<TermId, Band>::new();
     for (place, &literal) in relevant.literals.iter().enumerate() {
         let Some((side, cmp, bound)) = terms.comparison(literal).filter(|atom| terms.is_whole(atom.0)) else {
             continue;
@@ -98,7 +98,7 @@ fn bands(terms: &Terms, relevant: &Relevant, expander: Expander<'_>) -> Result<V
             band.high = band.high.take().into_iter().chain([bound.clone()]).min();
         }
     }
-    let branch = |choice: Term| Some(terms.args(choice)[if relevant.holds(terms.arg(choice)) { 1 } else { 2 }]);
+    let branch = |choice: TermId| Some(terms.args(choice)[if relevant.holds(terms.arg(choice)) { 1 } else { 2 }]);
     let mut done = TermMap::default();
     let mut bands = Vec::new();
     for (side, mut band) in sides {

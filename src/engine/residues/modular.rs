@@ -5,7 +5,7 @@ use bitvec::vec::BitVec;
 use super::band::{Band, Origin};
 use crate::number::{Rat, by_squaring};
 use crate::preprocess::Expander;
-use crate::term::Term;
+use crate::term::TermId;
 
 /// The moduli for equations: those with few squares, cubes, or fourth or fifth powers.
 const MODULI: [u64; 10] = [2, 3, 4, 5, 7, 8, 9, 11, 13, 16];
@@ -41,10 +41,10 @@ pub fn refute(bands: &[Band], expander: Expander<'_>) -> Option<Origin> {
 /// The sum of the monomials and the offset leaves a remainder of at most `width`.
 struct Congruence<'a> {
     band: &'a Band,
-    monomials: Vec<(u64, &'a [(Term, u32)])>,
+    monomials: Vec<(u64, &'a [(TermId, u32)])>,
     offset: u64,
     width: u64,
-    unknowns: Vec<Term>,
+    unknowns: Vec<TermId>,
 }
 
 fn remainder(value: &Rat, modulus: u64) -> u64 {
@@ -58,15 +58,15 @@ impl Congruence<'_> {
         let width = band.width()?.to_i64().map(i64::unsigned_abs).filter(|width| width + 1 < modulus)?;
         let monomials = band.poly.0.iter().map(|(monomial, factor)| (remainder(factor, modulus), &monomial.0[..]));
         let monomials: Vec<_> = monomials.filter(|item| item.0 != 0).collect();
-        let mut unknowns: Vec<Term> = monomials.iter().flat_map(|item| item.1).map(|factor| factor.0).collect();
+        let mut unknowns: Vec<TermId> = monomials.iter().flat_map(|item| item.1).map(|factor| factor.0).collect();
         unknowns.sort_unstable();
         unknowns.dedup();
         Some(Congruence { band, monomials, offset: remainder(&-band.low.clone()?, modulus), width, unknowns })
     }
 
-    fn holds(&self, value: impl Fn(Term) -> u64, modulus: u64) -> bool {
+    fn holds(&self, value: impl Fn(TermId) -> u64, modulus: u64) -> bool {
         let times = |a: &u64, b: &u64| a * b % modulus;
-        let product = |&(factor, powers): &(u64, &[(Term, u32)])| {
+        let product = |&(factor, powers): &(u64, &[(TermId, u32)])| {
             powers.iter().fold(factor, |p, &(x, exponent)| times(&p, &by_squaring(&value(x), exponent, times)))
         };
         (self.offset + self.monomials.iter().map(product).sum::<u64>()) % modulus <= self.width

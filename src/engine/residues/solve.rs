@@ -4,7 +4,7 @@ use super::band::{Band, Origin};
 use super::modular;
 use crate::number::Rat;
 use crate::preprocess::Expander;
-use crate::term::{Poly, Term};
+use crate::term::{Poly, TermId};
 
 /// A remainder with at most this many values is split into cases, to this depth.
 const MAX_CASES: i64 = 4;
@@ -77,7 +77,7 @@ fn step(bands: &mut Vec<Band>, place: usize, expander: Expander<'_>) -> Result<(
     substitute(bands, x, &sheared, &[], expander)
 }
 
-fn substitute(bands: &mut [Band], x: Term, value: &Poly, why: &[usize], expander: Expander<'_>) -> Result<(), Stop> {
+fn substitute(bands: &mut [Band], x: TermId, value: &Poly, why: &[usize], expander: Expander<'_>) -> Result<(), Stop> {
     for band in bands.iter_mut().filter(|band| band.has(x)) {
         rewrite(band, expander.substitute(&band.poly, x, value), why)?;
     }

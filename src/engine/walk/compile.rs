@@ -6,25 +6,25 @@ use super::circuit::{Atom, Circuit, Gate, Inputs, MAX_VALUE, Monomial, Side, Var
 use crate::function::Cmp;
 use crate::number::Rat;
 use crate::preprocess::Expander;
-use crate::term::{Kind, Poly, Sort, Term, TermMap, Terms};
+use crate::term::{Kind, Poly, Sort, TermId, TermMap, Terms};
 
 #[derive(Default)]
 struct Compiler {
     circuit: Circuit,
     /// The term of each variable, and the converse.
-    leaves: Vec<Term>,
+    leaves: Vec<TermId>,
     variables: TermMap<u32>,
     sides: TermMap<u32>,
     /// By formula, in each polarity that occurs.
     gates: TermMap<u32>,
     expansions: TermMap<Poly>,
     /// The formulas that must hold, and are still to be compiled.
-    pending: Vec<Term>,
+    pending: Vec<TermId>,
 }
 
 /// The circuit and the term of each of its variables. `None` unless the formulas are polynomial, over whole and
 /// Boolean variables, and with short numbers.
-pub fn compile(terms: &mut Terms, formulas: &[Term], expander: Expander<'_>) -> Option<(Circuit, Vec<Term>)> {
+pub fn compile(terms: &mut Terms, formulas: &[TermId], expander: Expander<'_>) -> Option<(Circuit, Vec<TermId>)> {
     let mut compiler = Compiler { pending: formulas.to_vec(), ..Compiler::default() };
     while let Some(formula) = compiler.pending.pop() {
         for fact in terms.conjuncts(formula) {
@@ -44,8 +44,8 @@ fn clamped(bound: &Rat) -> i64 {
 }
 
 /// Whether a formula is a conjunction or else a disjunction, and of what. `None` for an atom.
-fn connective(terms: &mut Terms, formula: Term) -> Option<(bool, Vec<Term>)> {
-    let sign = |term: Term| term.negated_if(formula.is_negated());
+fn connective(terms: &mut Terms, formula: TermId) -> Option<(bool, Vec<TermId>)> {
+    let sign = |term: TermId| term.negated_if(formula.is_negated());
     let [condition, then, otherwise] = match (terms.kind(formula), terms.args(formula)) {
         (Kind::And | Kind::True, args) => {
             return Some((!formula.is_negated(), args.iter().map(|&x| sign(x)).collect()));
@@ -58,7 +58,7 @@ fn connective(terms: &mut Terms, formula: Term) -> Option<(bool, Vec<Term>)> {
 }
 
 impl Compiler {
-    fn gate(&mut self, terms: &mut Terms, root: Term, expander: Expander<'_>) -> Option<u32> {
+    fn gate(&mut self, terms: &mut Terms, root: TermId, expander: Expander<'_>) -> Option<u32> {
         let mut pending = vec![root];
         while let Some(&formula) = pending.last() {
             if self.gates.contains_key(&formula) {
@@ -86,7 +86,7 @@ impl Compiler {
         Some(self.gates[&root])
     }
 
-    fn atom(&mut self, terms: &mut Terms, formula: Term, gate: u32, expander: Expander<'_>) -> Option<Inputs> {
+    fn atom(&mut self, terms: &mut Terms, formula: TermId, gate: u32, expander: Expander<'_>) -> Option<Inputs> {
         let (term, cmp, bound) = match terms.kind(formula) {
             Kind::Var(_) if formula.is_negated() => (formula.positive(), Cmp::Le, 0),
             Kind::Var(_) => (formula, Cmp::Ge, 1),
@@ -105,7 +105,7 @@ impl Compiler {
         Some(Inputs::Atom(side, atoms.len() as u32 - 1))
     }
 
-    fn side(&mut self, terms: &mut Terms, term: Term, expander: Expander<'_>) -> Option<u32> {
+    fn side(&mut self, terms: &mut Terms, term: TermId, expander: Expander<'_>) -> Option<u32> {
         if let Some(&side) = self.sides.get(&term) {
             return Some(side);
         }
@@ -126,7 +126,7 @@ impl Compiler {
         Some(place)
     }
 
-    fn variable(&mut self, terms: &mut Terms, leaf: Term) -> Option<u32> {
+    fn variable(&mut self, terms: &mut Terms, leaf: TermId) -> Option<u32> {
         if let Some(&variable) = self.variables.get(&leaf) {
             return Some(variable);
         }

@@ -13,7 +13,7 @@ mod walker;
 use super::{Contract, Demand, Engine, Finding, MIN_SLICE, Moment, Outlook, Report, View};
 use crate::control::{Limits, Options};
 use crate::preprocess::Expander;
-use crate::term::{Kind, Sort, Term};
+use crate::term::{Kind, Sort, TermId};
 use crate::witness::{Model, Point};
 use walker::Walker;
 
@@ -28,7 +28,7 @@ pub enum Walk {
     Unsuited,
     Waiting,
     /// With the term of each variable.
-    Walking(Box<Walker>, Vec<Term>),
+    Walking(Box<Walker>, Vec<TermId>),
 }
 
 impl Engine for Walk {
@@ -82,11 +82,11 @@ impl Engine for Walk {
     }
 }
 
-fn model(view: &View<'_>, leaves: &[Term], point: &[i64]) -> Model {
+fn model(view: &View<'_>, leaves: &[TermId], point: &[i64]) -> Model {
     let mut model = Model::new(Point::default());
     for (&leaf, &value) in leaves.iter().zip(point).filter(|pair| matches!(view.terms.kind(*pair.0), Kind::Var(_))) {
         let is_flag = view.terms.sort(leaf) == Sort::BOOL;
-        let value = if is_flag { Term::truth(value > 0) } else { model.point.terms.number(value.into()) };
+        let value = if is_flag { TermId::truth(value > 0) } else { model.point.terms.number(value.into()) };
         model.set(leaf, value);
     }
     model

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use crate::term::Term;
+use crate::term::TermId;
 use crate::witness::Simulator;
 
 /// Simulation is dropped for a query after this many runs in a row that the Boolean structure defeated.
@@ -22,7 +22,7 @@ pub struct LocalSearch {
 struct Leader {
     simulator: Simulator,
     violation: f64,
-    forks: Vec<Term>,
+    forks: Vec<TermId>,
 }
 
 impl LocalSearch {
@@ -57,7 +57,7 @@ impl LocalSearch {
     }
 
     /// Takes a run as the leader if it is about as good.
-    pub fn judge(&mut self, simulator: Simulator, violation: f64, forks: Vec<Term>) {
+    pub fn judge(&mut self, simulator: Simulator, violation: f64, forks: Vec<TermId>) {
         let record = self.leader.as_ref().map_or(f64::INFINITY, |leader| leader.violation);
         self.failures = 0;
         self.stale = if violation < 0.99 * record { 0 } else { self.stale + 1 };

@@ -6,22 +6,22 @@ use crate::function::Cmp;
 use crate::number::{Interval, Rat};
 use crate::proof::hypotheses::{Bound, Hypotheses};
 use crate::proof::sheet::{Shape, Word, shape, words};
-use crate::term::{Kind, Linear, Node, Slot, Tape, Term, TermMap, TermSet, Terms};
+use crate::term::{Kind, Linear, Node, Slot, Tape, TermId, TermMap, TermSet, Terms};
 
 /// A variable, its value, and the hypotheses that bound their difference on each side.
-pub type Definition = (Term, Term, [Term; 2]);
+pub type Definition = (TermId, TermId, [TermId; 2]);
 
 #[derive(Default)]
 pub struct Graph {
     /// Its inputs are the unknowns, wherever they come. Its outputs are the bounds' sides, less their numbers.
     pub tape: Tape,
     /// The term of each slot, but for those of the outputs, which come last.
-    pub terms: Vec<Term>,
+    pub terms: Vec<TermId>,
     pub slots: TermMap<Slot>,
     pub unknowns: Vec<Slot>,
     pub bounds: Vec<(Slot, Bound)>,
     /// The definitions, and the branch of each `ite` that the hypotheses select.
-    pub aliases: TermMap<Term>,
+    pub aliases: TermMap<TermId>,
     pub is_whole: Vec<bool>,
     /// For each slot, whether the hypotheses state that its argument is in the domain.
     pub is_stated_inside: Vec<bool>,
@@ -57,7 +57,7 @@ impl Graph {
         Node::Sum(start..self.tape.addends.len(), constant.into())
     }
 
-    fn add(&mut self, terms: &mut Terms, hypotheses: &Hypotheses, stated: &TermSet, root: Term) -> Slot {
+    fn add(&mut self, terms: &mut Terms, hypotheses: &Hypotheses, stated: &TermSet, root: TermId) -> Slot {
         let mut pending = vec![root];
         while let Some(&term) = pending.last() {
             if self.slots.contains_key(&term) {
@@ -94,7 +94,7 @@ impl Graph {
                     is_inside = terms.conjuncts(domain).iter().all(|part| stated.contains(part));
                     Node::Apply(function, slots[0])
                 }
-                Shape::Other if term == Term::PI => Node::Constant(term, Interval::PI),
+                Shape::Other if term == TermId::PI => Node::Constant(term, Interval::PI),
                 Shape::Other => Node::Input,
             };
             self.unknowns.extend(matches!(node, Node::Input).then_some(self.terms.len()));
@@ -129,13 +129,13 @@ fn stated(terms: &mut Terms, hypotheses: &Hypotheses) -> TermSet {
             all.insert(!terms.compare_with(side, Cmp::Eq, &number));
         }
     }
-    all.insert(Term::TRUE);
+    all.insert(TermId::TRUE);
     all
 }
 
 /// Solves equations, oldest first, each for an unknown that no earlier solution uses. So the solutions have no cycle.
 pub fn definitions(terms: &mut Terms, hypotheses: &Hypotheses) -> Vec<Definition> {
-    let mut halves = FxHashMap::<(Term, Rat), [Option<Term>; 2]>::default();
+    let mut halves = FxHashMap::<(TermId, Rat), [Option<TermId>; 2]>::default();
     let mut bounded = TermMap::<usize>::default();
     for Bound { literal, side, cmp, number } in hypotheses.bounds(terms) {
         *bounded.entry(side).or_default() += 1;
@@ -150,13 +150,13 @@ pub fn definitions(terms: &mut Terms, hypotheses: &Hypotheses) -> Vec<Definition
     let (mut used, mut found) = (TermSet::default(), Vec::new());
     for ((side, number), ends) in equations {
         let mut sum = Linear::of(terms, side);
-        let is_unknown = |term: Term| {
+        let is_unknown = |term: TermId| {
             matches!(terms.kind(term), Kind::Var(_) | Kind::Call(_) | Kind::Ite)
                 && hypotheses.select(terms, term).is_none()
         };
         let operations = sum.items.iter().map(|item| item.0).filter(|&term| !is_unknown(term));
         let inside = terms.below(operations, |term| !used.contains(&term));
-        let is_free = |term: Term| is_unknown(term) && !used.contains(&term) && inside.binary_search(&term).is_err();
+        let is_free = |term: TermId| is_unknown(term) && !used.contains(&term) && inside.binary_search(&term).is_err();
         let free = (0..sum.items.len()).filter(|&place| is_free(sum.items[place].0));
         let Some(place) = free.max_by_key(|&place| (std::cmp::Reverse(bounded.get(&sum.items[place].0)), place)) else {
             continue;

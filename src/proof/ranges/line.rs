@@ -10,7 +10,7 @@ use crate::function::Analytic;
 use crate::number::{Bounds, Enclosure, Interval, Rat};
 use crate::proof::hypotheses::Bound;
 use crate::proof::sheet::{Word, words};
-use crate::term::{Node, Slot, Term, Terms};
+use crate::term::{Node, Slot, TermId, Terms};
 
 const MAX_DEPTH: u32 = 150;
 const MAX_LENGTH: usize = 32;
@@ -21,7 +21,7 @@ const PRECISIONS: [(usize, u32); 3] = [(128, 104), (512, 448), (4096, 2048)];
 /// What Taylor forms say of a range.
 enum Verdict {
     /// This hypothesis fails, by the form of this order.
-    Refuted(Term, usize),
+    Refuted(TermId, usize),
     /// One fails at the centre, but the range is too wide.
     Wide,
     /// All hold at the centre, or rounding hides whether they do.
@@ -192,8 +192,12 @@ impl Search {
     fn around(&mut self, state: &mut State<'_>, point: Point, depth: u32) -> bool {
         self.ordinary.push(point.clone());
         let (place, range) = (enclose(&point), state.ranges[self.input]);
-        let term =
-            self.algebra.borrow_mut().point.terms.combine(&[(point.0.clone(), Term::ONE), (point.1.clone(), Term::PI)]);
+        let term = self
+            .algebra
+            .borrow_mut()
+            .point
+            .terms
+            .combine(&[(point.0.clone(), TermId::ONE), (point.1.clone(), TermId::PI)]);
         let mut line = words!["near", state.graph.terms[self.input], point.0, point.1];
         let mut ends = [place.lo, place.hi];
         for direction in [-1, 0, 1] {
@@ -244,7 +248,7 @@ impl Search {
     fn series(
         &self,
         state: &mut State<'_>,
-        point: Option<Term>,
+        point: Option<TermId>,
         direction: i64,
         width: f64,
         length: &mut usize,

@@ -7,27 +7,27 @@ use crate::control::Limits;
 use crate::function::Cmp;
 use crate::number::Rat;
 use crate::solver::solution::Solution;
-use crate::term::{Head, Kind, Linear, Sort, Term, TermMap, TermSet};
+use crate::term::{Head, Kind, Linear, Sort, TermId, TermMap, TermSet};
 use crate::theory::lra::{Optimum, maximize};
 use crate::witness::{Model, Point, Source};
 
 /// Its terms are in the solution's store.
 pub struct Cell {
-    formulas: Vec<Term>,
-    pub cost: Term,
+    formulas: Vec<TermId>,
+    pub cost: TermId,
     /// No disequalities. They also tie each `ite` to its branch, and keep the arguments of each function in order.
-    pub literals: Vec<Term>,
+    pub literals: Vec<TermId>,
     /// The conditions of the branches taken, each in the polarity that holds.
     pub conditions: TermSet,
     /// The variables and applications, inner ones first.
-    leaves: Vec<Term>,
+    leaves: Vec<TermId>,
     /// Terms that the literals alone do not let move: the nonlinear ones and their arguments.
-    frozen: Vec<Term>,
+    frozen: Vec<TermId>,
 }
 
 impl Cell {
     /// `None` if the truth of some formula that it needs cannot be proved.
-    pub fn new(solution: &mut Solution, formulas: Vec<Term>, cost: Term) -> Option<Cell> {
+    pub fn new(solution: &mut Solution, formulas: Vec<TermId>, cost: TermId) -> Option<Cell> {
         let mut cell = Cell {
             formulas: formulas.clone(),
             cost,
@@ -36,7 +36,7 @@ impl Cell {
             leaves: Vec::new(),
             frozen: Vec::new(),
         };
-        let mut pending: Vec<Term> = formulas.iter().copied().chain([cost]).collect();
+        let mut pending: Vec<TermId> = formulas.iter().copied().chain([cost]).collect();
         let mut seen = TermSet::default();
         while let Some(term) = pending.pop() {
             if seen.insert(term) {
@@ -47,24 +47,24 @@ impl Cell {
         cell.order_arguments(solution)?;
         cell.literals.sort_unstable();
         cell.literals.dedup();
-        cell.literals.retain(|&literal| literal != Term::TRUE);
+        cell.literals.retain(|&literal| literal != TermId::TRUE);
         Some(cell)
     }
 
     /// Takes in a term, or a formula that holds, and adds to `pending` the parts that it rests on.
-    fn visit(&mut self, solution: &mut Solution, term: Term, pending: &mut Vec<Term>) -> Option<()> {
+    fn visit(&mut self, solution: &mut Solution, term: TermId, pending: &mut Vec<TermId>) -> Option<()> {
         let args = solution.terms.args(term).to_vec();
-        let as_true = |solution: &mut Solution, term: Term| match solution.terms.sort(term) {
-            Sort::BOOL => solution.value_of(term).map(|value| term.negated_if(value == Term::FALSE)),
+        let as_true = |solution: &mut Solution, term: TermId| match solution.terms.sort(term) {
+            Sort::BOOL => solution.value_of(term).map(|value| term.negated_if(value == TermId::FALSE)),
             _ => Some(term),
         };
         match solution.terms.kind(term) {
             Kind::And if term.is_negated() => {
-                pending.push(!args.into_iter().find(|&arg| solution.value_of(arg) == Some(Term::FALSE))?);
+                pending.push(!args.into_iter().find(|&arg| solution.value_of(arg) == Some(TermId::FALSE))?);
             }
             Kind::Equals if term.is_negated() => {
                 let halves = solution.terms.halves(term);
-                pending.push(!halves.into_iter().find(|&half| solution.value_of(half) == Some(Term::FALSE))?);
+                pending.push(!halves.into_iter().find(|&half| solution.value_of(half) == Some(TermId::FALSE))?);
             }
             Kind::Ite => {
                 let condition = as_true(solution, args[0])?;
@@ -95,22 +95,23 @@ impl Cell {
     /// Keeps equal arguments of a function equal, with equal values, and different ones in their order.
     fn order_arguments(&mut self, solution: &mut Solution) -> Option<()> {
         // By the function and the values of the other arguments: the real arguments, and the real value.
-        let mut groups = BTreeMap::<(Term, Option<Head>, Vec<Term>), Vec<(Vec<Term>, Option<Term>)>>::new();
+        let mut groups = BTreeMap::<(TermId, Option<Head>, Vec<TermId>), Vec<(Vec<TermId>, Option<TermId>)>>::new();
         for &call in &self.leaves {
             let Kind::Call(head) = solution.terms.kind(call) else { continue };
-            let is_real = |term: &Term| solution.terms.sort(*term) == Sort::REAL;
-            let (reals, others): (Vec<Term>, Vec<Term>) = solution.terms.args(call).iter().copied().partition(is_real);
+            let is_real = |term: &TermId| solution.terms.sort(*term) == Sort::REAL;
+            let (reals, others): (Vec<TermId>, Vec<TermId>) =
+                solution.terms.args(call).iter().copied().partition(is_real);
             let value = Some(call).filter(is_real);
             if head == Head::Distinct {
                 groups.insert((call, None, Vec::new()), reals.into_iter().map(|arg| (vec![arg], None)).collect());
             } else if !head.is_rounding() {
                 let others = others.into_iter().map(|arg| solution.value_of(arg)).collect::<Option<_>>()?;
-                groups.entry((Term::TRUE, Some(head), others)).or_default().push((reals, value));
+                groups.entry((TermId::TRUE, Some(head), others)).or_default().push((reals, value));
             }
         }
         for group in groups.into_values() {
             let mut values =
-                |args: &[Term]| args.iter().map(|&arg| solution.rational_of(arg)).collect::<Option<Vec<_>>>();
+                |args: &[TermId]| args.iter().map(|&arg| solution.rational_of(arg)).collect::<Option<Vec<_>>>();
             let Some(mut rows) = group.iter().map(|row| Some((values(&row.0)?, row))).collect::<Option<Vec<_>>>()
             else {
                 self.frozen.extend(group.into_iter().flat_map(|(args, value)| args.into_iter().chain(value)));
@@ -147,18 +148,18 @@ impl Cell {
                 Cmp::Gt => Cmp::Ge,
                 weak => weak,
             };
-            cone.push(terms.compare(side, weak, Term::ZERO));
+            cone.push(terms.compare(side, weak, TermId::ZERO));
         }
         for &term in &self.frozen {
             let (_, direction, _) = terms.split(Linear::of(terms, term));
-            cone.push(terms.equal(direction, Term::ZERO));
+            cone.push(terms.equal(direction, TermId::ZERO));
         }
         let gain = terms.scale(Rat::MINUS_ONE, self.cost);
         matches!(maximize(terms, &cone, gain, limits), Some(Optimum::Unbounded))
     }
 
     /// The literals, and equations that keep the whole unknowns at their values.
-    pub fn with_integers_fixed(&self, solution: &mut Solution) -> Option<Vec<Term>> {
+    pub fn with_integers_fixed(&self, solution: &mut Solution) -> Option<Vec<TermId>> {
         let mut literals = self.literals.clone();
         for &leaf in &self.leaves {
             if solution.terms.is_whole(leaf) {
@@ -174,7 +175,7 @@ impl Cell {
         &self,
         solution: &mut Solution,
         point: Point,
-        values: &TermMap<Term>,
+        values: &TermMap<TermId>,
         limits: &Limits,
     ) -> Option<()> {
         let mut model = Model::new(point);
@@ -199,7 +200,7 @@ impl Cell {
         model.forget_compounds(source.terms);
         let is_solution = model.is_integral(source.terms)
             && model.doubtful_values(source).is_empty()
-            && self.formulas.iter().all(|&formula| model.value(source, formula) == Some(Term::TRUE));
+            && self.formulas.iter().all(|&formula| model.value(source, formula) == Some(TermId::TRUE));
         is_solution.then(|| solution.model = model)
     }
 }

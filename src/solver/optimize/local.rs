@@ -10,7 +10,7 @@ use crate::function::Cmp;
 use crate::number::Rat;
 use crate::preprocess::{Constraint, System};
 use crate::solver::solution::Solution;
-use crate::term::{Sort, Tape, Term, TermMap};
+use crate::term::{Sort, Tape, TermId, TermMap};
 use crate::witness::{Descent, Prover};
 
 /// The most unknowns for the barrier method, whose matrices are dense.
@@ -33,13 +33,13 @@ pub struct Local<'a> {
     gap: f64,
     /// The cost to beat.
     record: f64,
-    literals: Vec<Term>,
+    literals: Vec<TermId>,
     /// Of the literals, and of the cost being at most the unknown at the place `level`.
     system: System,
     tape: Tape,
     level: usize,
     /// For each unknown, the leaf that it stands for.
-    leaves: Vec<Term>,
+    leaves: Vec<TermId>,
 }
 
 impl<'a> Local<'a> {
@@ -68,7 +68,7 @@ impl<'a> Local<'a> {
 
     /// Moves the solution towards a local minimum, if it can.
     pub fn improve(&self, solution: &mut Solution) -> Option<()> {
-        let near = |&leaf: &Term| solution.range_of(leaf).map_or(0.0, |range| range.0.approx());
+        let near = |&leaf: &TermId| solution.range_of(leaf).map_or(0.0, |range| range.0.approx());
         let start: Vec<f64> = self.leaves.iter().map(near).collect();
         if self.by_barrier(start.clone()).and_then(|landing| self.prove(solution, &landing)).is_some() {
             return Some(());
@@ -129,7 +129,7 @@ impl<'a> Local<'a> {
             let target = reached - step;
             let is_worth_it = step >= self.precision(reached) && !self.limits.is_over();
             let Some(exact) = Rat::from_f64(target).filter(|_| is_worth_it) else { break };
-            let excess = system.terms.combine(&[(Rat::ONE, level), (-exact, Term::ONE)]);
+            let excess = system.terms.combine(&[(Rat::ONE, level), (-exact, TermId::ONE)]);
             system.constraints[first_bound..].iter_mut().for_each(|bound| bound.term = excess);
             let mut trial = point.clone();
             if Descent::new(&system, &self.tape).run(&mut trial, STEPS, self.limits).is_near {
@@ -167,12 +167,12 @@ impl<'a> Local<'a> {
     }
 }
 
-fn system_of(cell: &Cell, solution: &Solution, literals: &[Term], limits: &Limits) -> System {
+fn system_of(cell: &Cell, solution: &Solution, literals: &[TermId], limits: &Limits) -> System {
     System::new(&solution.terms, literals, |condition| cell.conditions.contains(&condition), limits)
 }
 
 /// For each unknown of a system, the leaf that it stands for.
-fn sources(system: &System) -> Vec<Term> {
-    let leaves: TermMap<Term> = system.leaves.iter().map(|&(leaf, variable)| (variable, leaf)).collect();
+fn sources(system: &System) -> Vec<TermId> {
+    let leaves: TermMap<TermId> = system.leaves.iter().map(|&(leaf, variable)| (variable, leaf)).collect();
     system.unknowns.iter().map(|unknown| leaves[unknown]).collect()
 }

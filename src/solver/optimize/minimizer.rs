@@ -13,7 +13,7 @@ use crate::solver::quantifiers::Problem;
 use crate::solver::query::{Checked, Goal, Verdict};
 use crate::solver::run::Run;
 use crate::solver::solution::Solution;
-use crate::term::{Lowering, Op, Term};
+use crate::term::{Lowering, Op, TermId};
 use crate::witness::Model;
 
 /// The work of the first attempt to close the gap, and by how much it grows. A nonlinear search starts over each time.
@@ -205,7 +205,7 @@ impl<'a> Minimizer<'a> {
     fn cell(&mut self, run: &Run<'_>) -> Option<Cell> {
         let mut lowering = Lowering::new(run.options.domain);
         let terms = &mut self.best.terms;
-        let formulas: Vec<Term> =
+        let formulas: Vec<TermId> =
             self.problem.formulas().into_iter().map(|formula| lowering.assertion(run.syntax, terms, formula)).collect();
         let cost = lowering.term(run.syntax, terms, self.cost.term);
         Cell::new(self.best, formulas, cost)

@@ -9,7 +9,7 @@ use super::matrix::{Matrix, is_outer};
 use crate::control::DomainRule;
 use crate::number::Rat;
 use crate::solver::solution::Solution;
-use crate::term::{Builtin, Expr, Head, Kind, Op, Sort, Syntax, Term};
+use crate::term::{Builtin, Expr, Head, Kind, Op, Sort, Syntax, TermId};
 
 pub struct Pins {
     pub formulas: Vec<Expr>,
@@ -22,7 +22,7 @@ struct Pinner<'a> {
     model: &'a mut Solution,
     pins: Pins,
     /// A new constant for each element that is mentioned.
-    elements: BTreeMap<Sort, BTreeMap<Term, Expr>>,
+    elements: BTreeMap<Sort, BTreeMap<TermId, Expr>>,
 }
 
 /// `facts` hold in the model. The equations among them tell more of an irrational value than its digits do.
@@ -62,11 +62,11 @@ impl Pinner<'_> {
     }
 
     /// A value as an expression, unless it is irrational.
-    fn written(&mut self, value: Term) -> Option<Expr> {
+    fn written(&mut self, value: TermId) -> Option<Expr> {
         let point = &mut self.model.model.point;
         let sort = point.terms.sort(value);
         match point.terms.kind(value) {
-            Kind::True => Some(self.syntax.truth(value == Term::TRUE)),
+            Kind::True => Some(self.syntax.truth(value == TermId::TRUE)),
             Kind::Element(_) => {
                 let constants = self.elements.entry(sort).or_default();
                 Some(*constants.entry(value).or_insert_with(|| self.syntax.constant("element", sort)))

@@ -6,14 +6,14 @@ use rustc_hash::FxHashSet;
 use super::patch::is_harmless;
 use crate::control::Limits;
 use crate::number::{Delta, Rat};
-use crate::term::{Linear, Term, Terms};
+use crate::term::{Linear, TermId, Terms};
 use crate::theory::lra::{LOWER, Lra, UPPER};
 
 /// The most new values that are tried for one term.
 const MAX_TRIES: usize = 64;
 
 /// Each term that has the value of an earlier one gets a new value, by a move of one non-basic unknown.
-pub fn spread(lra: &mut Lra, terms: &Terms, apart: &[Term], limits: &Limits) {
+pub fn spread(lra: &mut Lra, terms: &Terms, apart: &[TermId], limits: &Limits) {
     let solution = lra.solution();
     let values: Vec<Rat> = apart.iter().map(|&term| solution.value(terms, term)).collect();
     let mut taken: FxHashSet<Rat> = values.iter().cloned().collect();

@@ -6,7 +6,7 @@ use super::*;
 use crate::control::Options;
 use crate::function::Cmp;
 use crate::number::Delta;
-use crate::term::{Sort, Term};
+use crate::term::{Sort, TermId};
 use crate::testing::random::pick;
 use crate::theory::Theory;
 use crate::theory::lra::{Optimum, maximize};
@@ -15,15 +15,15 @@ struct Branch {
     terms: Terms,
     lra: Lra,
     /// The atom of each literal, from the first.
-    atoms: Vec<Term>,
+    atoms: Vec<TermId>,
     limits: Limits,
 }
 
 impl Branch {
     /// Says whether the bounds still have a real solution.
-    fn assert(&mut self, atom: Term) -> bool {
+    fn assert(&mut self, atom: TermId) -> bool {
         if self.terms.comparison(atom).is_none() {
-            return atom == Term::TRUE;
+            return atom == TermId::TRUE;
         }
         self.atoms.push(atom);
         let lit = Lit::positive(self.atoms.len());
@@ -32,7 +32,7 @@ impl Branch {
     }
 
     /// The value of a whole sum at the point.
-    fn value(&mut self, sum: Term) -> Delta {
+    fn value(&mut self, sum: TermId) -> Delta {
         assert!(self.terms.is_whole(sum));
         let (simplex, columns) = self.lra.parts();
         let Linear { items, constant } = Linear::of(&self.terms, sum);
@@ -41,8 +41,8 @@ impl Branch {
     }
 
     /// The premises keep the whole sum under 1, and the point has it above 0.
-    fn confirm(&mut self, cut: Consequence) -> Term {
-        let premises: Vec<Term> = cut.premises.iter().map(|lit| self.atoms[lit.var() - 1]).collect();
+    fn confirm(&mut self, cut: Consequence) -> TermId {
+        let premises: Vec<TermId> = cut.premises.iter().map(|lit| self.atoms[lit.var() - 1]).collect();
         let sum = self.terms.sum(cut.sum);
         assert!(self.value(sum) > Delta::default());
         let Some(Optimum::Finite { value, is_reached, .. }) = maximize(&self.terms, &premises, sum, &self.limits)
@@ -50,7 +50,7 @@ impl Branch {
             panic!("the premises of a {:?} cut do not bound its sum", cut.rule);
         };
         assert!(value < Rat::ONE || (value.is_one() && !is_reached), "{:?}", cut.rule);
-        self.terms.compare(sum, Cmp::Le, Term::ZERO)
+        self.terms.compare(sum, Cmp::Le, TermId::ZERO)
     }
 }
 
@@ -61,7 +61,7 @@ fn cuts_follow_from_their_premises_and_whole_points_are_solutions() {
     let mut solutions = 0;
     for _ in 0..1500 {
         let mut terms = Terms::default();
-        let mut unknowns: Vec<Term> = (0..rng.usize(2..6)).map(|_| terms.fresh_whole()).collect();
+        let mut unknowns: Vec<TermId> = (0..rng.usize(2..6)).map(|_| terms.fresh_whole()).collect();
         unknowns.extend((rng.u8(..4) == 0).then(|| terms.fresh(Sort::REAL)));
         let mut bounds = Vec::new();
         for _ in 0..rng.usize(1..8) {
@@ -89,7 +89,7 @@ fn cuts_follow_from_their_premises_and_whole_points_are_solutions() {
                     let sum = branch.terms.sum(sum);
                     let value = branch.value(sum);
                     assert!(Delta::default() < value && value < Delta::new(Rat::ONE, 0));
-                    bounds.push(branch.terms.compare(sum, if goes_up { Cmp::Gt } else { Cmp::Le }, Term::ZERO));
+                    bounds.push(branch.terms.compare(sum, if goes_up { Cmp::Gt } else { Cmp::Le }, TermId::ZERO));
                 }
                 Finding::Whole => {
                     let (terms, point) = (&branch.terms, branch.lra.solution());

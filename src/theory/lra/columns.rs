@@ -3,18 +3,18 @@
 use bitvec::vec::BitVec;
 
 use super::tableau::Var;
-use crate::term::{Kind, Term, TermMap, Terms};
+use crate::term::{Kind, TermId, TermMap, Terms};
 
 #[derive(Default)]
 pub struct Columns {
     vars: TermMap<Var>,
-    terms: Vec<Term>,
+    terms: Vec<TermId>,
     is_whole: BitVec,
     whole_unknowns: Vec<Var>,
 }
 
 impl Columns {
-    pub(super) fn add(&mut self, terms: &Terms, term: Term, var: Var) {
+    pub(super) fn add(&mut self, terms: &Terms, term: TermId, var: Var) {
         debug_assert_eq!(var.0 as usize, self.count());
         self.vars.insert(term, var);
         self.terms.push(term);
@@ -29,11 +29,11 @@ impl Columns {
     }
 
     #[inline]
-    pub fn find(&self, term: Term) -> Option<Var> {
+    pub fn find(&self, term: TermId) -> Option<Var> {
         self.vars.get(&term).copied()
     }
 
-    pub fn term(&self, var: Var) -> Term {
+    pub fn term(&self, var: Var) -> TermId {
         self.terms[var.0 as usize]
     }
 

@@ -12,7 +12,7 @@ use super::{Conflict, Theory};
 use crate::control::{Limits, Options};
 use crate::number::{Delta, Rat};
 use crate::sat::Lit;
-use crate::term::{Kind, Term, Terms};
+use crate::term::{Kind, TermId, Terms};
 pub use columns::Columns;
 pub use optimize::{Optimum, maximize};
 pub use simplex::{Ascent, Bound, LOWER, Simplex, UPPER};
@@ -47,11 +47,11 @@ impl Lra {
     }
 
     /// Makes sure that a term has a variable. A sum must be the side of an atom.
-    pub fn register(&mut self, terms: &Terms, term: Term) {
+    pub fn register(&mut self, terms: &Terms, term: TermId) {
         self.var(terms, term);
     }
 
-    fn var(&mut self, terms: &Terms, term: Term) -> Var {
+    fn var(&mut self, terms: &Terms, term: TermId) -> Var {
         if let Some(var) = self.columns.find(term) {
             return var;
         }
@@ -68,7 +68,7 @@ impl Lra {
     }
 
     /// Gives `lit` the meaning of an `AtMost` or `AtLeast` atom. Returns the clauses that order it among its neighbours.
-    pub fn add_atom(&mut self, terms: &Terms, atom: Term, lit: Lit) -> impl Iterator<Item = [Lit; 2]> + use<> {
+    pub fn add_atom(&mut self, terms: &Terms, atom: TermId, lit: Lit) -> impl Iterator<Item = [Lit; 2]> + use<> {
         let (var, value) = (self.var(terms, terms.arg(atom)), &terms.numbers(atom)[0]);
         let (upper, delta) = if terms.kind(atom) == Kind::AtMost { (lit, 0) } else { (!lit, -1) };
         let mut bound = Delta::new(value.clone(), delta);
@@ -104,7 +104,7 @@ impl Lra {
         Some(if atom.side == UPPER { *value <= atom.value } else { *value >= atom.value })
     }
 
-    pub fn bound(&self, term: Term, side: usize) -> Option<&Bound> {
+    pub fn bound(&self, term: TermId, side: usize) -> Option<&Bound> {
         self.simplex.bound(self.columns.find(term)?, side)
     }
 
@@ -134,8 +134,8 @@ pub struct Solution<'a> {
 
 impl Solution<'_> {
     /// The value of a real term. One that the simplex does not know is 0.
-    pub fn value(&self, terms: &Terms, term: Term) -> Rat {
-        let plain = |term: &Term| {
+    pub fn value(&self, terms: &Terms, term: TermId) -> Rat {
+        let plain = |term: &TermId| {
             self.lra.columns.find(*term).map_or(Rat::ZERO, |var| self.lra.simplex.value(var).at(&self.infinitesimal))
         };
         let (args, numbers) = (terms.args(term), terms.numbers(term));

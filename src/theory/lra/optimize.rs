@@ -5,7 +5,7 @@ use super::tableau::Var;
 use crate::control::Limits;
 use crate::function::Cmp;
 use crate::number::{Delta, Rat};
-use crate::term::{Kind, Linear, Term, TermMap, Terms};
+use crate::term::{Kind, Linear, TermId, TermMap, Terms};
 
 #[derive(Debug)]
 pub enum Optimum {
@@ -23,7 +23,7 @@ pub enum Optimum {
 
 /// Maximizes `objective` over the reals. Every term that is not a sum or a number is an unknown, whole or not.
 /// Each of the `literals` must be a comparison other than a disequality, or a truth value. `None` if the limits strike.
-pub fn maximize(terms: &Terms, literals: &[Term], objective: Term, limits: &Limits) -> Option<Optimum> {
+pub fn maximize(terms: &Terms, literals: &[TermId], objective: TermId, limits: &Limits) -> Option<Optimum> {
     let mut program = Program { terms, simplex: Simplex::standalone(), vars: TermMap::default() };
     if !literals.iter().all(|&literal| program.constrain(literal)) || program.simplex.check(limits).is_err() {
         return Some(Optimum::Infeasible);
@@ -55,7 +55,7 @@ struct Program<'a> {
 }
 
 impl Program<'_> {
-    fn var(&mut self, term: Term) -> Var {
+    fn var(&mut self, term: TermId) -> Var {
         if let Some(&var) = self.vars.get(&term) {
             return var;
         }
@@ -68,9 +68,9 @@ impl Program<'_> {
     }
 
     /// Asserts a literal, and says whether its bounds agree with the others on the same sum.
-    fn constrain(&mut self, literal: Term) -> bool {
+    fn constrain(&mut self, literal: TermId) -> bool {
         if self.terms.kind(literal) == Kind::True {
-            return literal == Term::TRUE;
+            return literal == TermId::TRUE;
         }
         let (term, cmp, value) = self.terms.comparison(literal).expect("the literal is a comparison");
         let bounds: &[(usize, i64)] = match cmp {
@@ -116,7 +116,7 @@ mod tests {
         let mut seen = [0; 4];
         for _ in 0..1500 {
             let mut terms = Terms::default();
-            let leaves = [terms.fresh(Sort::REAL), terms.fresh(Sort::REAL), terms.fresh(Sort::REAL), Term::ONE];
+            let leaves = [terms.fresh(Sort::REAL), terms.fresh(Sort::REAL), terms.fresh(Sort::REAL), TermId::ONE];
             let mut random_sum = |rng: &mut Rng| {
                 let row = leaves.map(|_| Rat::new(pick(rng, &[-3, -1, 0, 0, 1, 2]), rng.i64(1..=2)));
                 (row.to_vec(), terms.combine(&row.into_iter().zip(leaves).collect::<Vec<_>>()))
@@ -125,9 +125,9 @@ mod tests {
             let sums: Vec<_> = (0..rng.usize(2..8)).map(|_| (random_sum(rng), rng.u8(..3) == 0)).collect();
             let rows: Vec<Inequality> = sums.iter().map(|((row, _), strict)| (row.clone(), *strict)).collect();
             let literal = |&((_, sum), strict): &(_, bool)| {
-                terms.compare(sum, if strict { Cmp::Gt } else { Cmp::Ge }, Term::ZERO)
+                terms.compare(sum, if strict { Cmp::Gt } else { Cmp::Ge }, TermId::ZERO)
             };
-            let literals: Vec<Term> = sums.iter().map(literal).collect();
+            let literals: Vec<TermId> = sums.iter().map(literal).collect();
             let can_reach = |value: &Rat, strict: bool| {
                 let mut row = goal.clone();
                 row[3] += &-value;

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::{EQUAL, Id, NONE, Node, Reason};
 use crate::sat::Lit;
-use crate::term::Term;
+use crate::term::TermId;
 
 pub struct Explainer {
     /// For each node, the last search for an ancestor that passed it, and the last explanation that used its edge.
@@ -14,7 +14,7 @@ pub struct Explainer {
     pending: Vec<(Id, Id)>,
     uses: FxHashMap<(Id, Id), u64>,
     hot_after: u64,
-    pub hot: Vec<(Term, Term)>,
+    pub hot: Vec<(TermId, TermId)>,
 }
 
 impl Explainer {

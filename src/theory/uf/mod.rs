@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::{Conflict, Theory, Trail};
 use crate::control::{Options, Rule};
 use crate::sat::Lit;
-use crate::term::{Head, Kind, Sort, Term, TermMap, Terms};
+use crate::term::{Head, Kind, Sort, TermId, TermMap, Terms};
 
 type Id = u32;
 
@@ -43,7 +43,7 @@ struct Node {
     next: Id,
     size: u32,
     lit: Option<Lit>,
-    term: Option<Term>,
+    term: Option<TermId>,
     /// The edge of the proof forest.
     target: Id,
     reason: Reason,
@@ -97,25 +97,25 @@ impl Uf {
             merges: 0,
             work: 0,
         };
-        for constant in [Term::TRUE, Term::FALSE] {
+        for constant in [TermId::TRUE, TermId::FALSE] {
             let id = uf.add_node((NONE, NONE, NONE));
             uf.ids.insert(constant, id);
         }
         uf
     }
 
-    pub fn knows(&self, term: Term) -> bool {
+    pub fn knows(&self, term: TermId) -> bool {
         self.ids.contains_key(&term)
     }
 
     /// The class of a term in the current assignment.
-    pub fn class(&self, term: Term) -> Option<u32> {
+    pub fn class(&self, term: TermId) -> Option<u32> {
         self.ids.get(&term).map(|&id| self.root(id))
     }
 
     /// Adds a term. With `is_opaque` it is a leaf; else it is an equation or an application whose arguments are known.
     /// A formula comes with a fresh literal.
-    pub fn register(&mut self, terms: &Terms, term: Term, is_opaque: bool, lit: Option<Lit>) {
+    pub fn register(&mut self, terms: &Terms, term: TermId, is_opaque: bool, lit: Option<Lit>) {
         let args: Vec<Id> =
             if is_opaque { Vec::new() } else { terms.args(term).iter().map(|arg| self.ids[arg]).collect() };
         let id = match (terms.kind(term), &args[..]) {
@@ -282,7 +282,7 @@ impl Uf {
     }
 
     /// Pairs of applications whose congruence has taken part in many conflicts.
-    pub fn next_hot_pair(&mut self) -> Option<(Term, Term)> {
+    pub fn next_hot_pair(&mut self) -> Option<(TermId, TermId)> {
         self.explainer.hot.pop()
     }
 }

@@ -4,7 +4,7 @@ use super::{Facts, GROUND_BITS, Kernel, MAX_MULTIPLE, ratio, variable};
 use crate::engine::coverings::clause::Origin;
 use crate::function::{Axiom, Cmp, Func, Line};
 use crate::number::Rat;
-use crate::term::{Fraction, Poly, Term};
+use crate::term::{Fraction, Poly, TermId};
 
 /// Only so many applications are compared with each other.
 const MAX_COMPARED: usize = 8;
@@ -139,7 +139,7 @@ impl Facts<'_> {
 
     /// `y - line(x)`.
     fn above(&mut self, y: &Fraction, line: Line, x: &Fraction) -> Option<Fraction> {
-        let pi = variable(Term::PI).scaled(&Rat::new(line.sixths, 6));
+        let pi = variable(TermId::PI).scaled(&Rat::new(line.sixths, 6));
         let parts = [x.scaled(&line.slope.into()), Rat::new(line.halves, 2).into(), pi];
         parts.iter().try_fold(y.clone(), |rest, part| self.minus(&rest, part))
     }
@@ -170,7 +170,7 @@ impl Facts<'_> {
                 [(kernel, 1)] if self.application(kernel).is_some_and(|found| inverses.contains(&found.0)) => {
                     counts.push(item.1.clone())
                 }
-                [] | [(Term::PI, 1)] => {}
+                [] | [(TermId::PI, 1)] => {}
                 _ => counts.push(units.iter().find_map(|unit| ratio(&part, unit))?),
             }
         }
@@ -192,7 +192,7 @@ impl Facts<'_> {
     fn turn(&mut self, angle: &Fraction) -> Option<()> {
         let (sin, cos) = (self.apply(Func::Sin, angle)?, self.apply(Func::Cos, angle)?);
         let mut within = |halves: i64| {
-            let mut side = |sign: i64| self.minus(angle, &variable(Term::PI).scaled(&(sign * halves).into()));
+            let mut side = |sign: i64| self.minus(angle, &variable(TermId::PI).scaled(&(sign * halves).into()));
             Some([(side(-1)?, Cmp::Gt), (side(1)?, Cmp::Lt)])
         };
         let (half, [after, before]) = (within(1)?, within(2)?);

@@ -15,7 +15,7 @@ use super::sum::Sum;
 use super::why::Why;
 use crate::function::Func;
 use crate::number::{Interval, Rat};
-use crate::term::{Sort, Term, Terms};
+use crate::term::{Sort, TermId, Terms};
 use crate::testing::random::{FUNCTIONS, argument, pick, small};
 use crate::testing::{World, apply, oracle, q};
 
@@ -122,7 +122,7 @@ fn identities_hold_at_random_points() {
             World { values: [x, y, z].map(|v| (v, q(&small(rng)))).into_iter().collect(), ..World::default() };
         let pairs = [(x, x), (y, y), (z, z), (x, y), (y, z), (x, z)];
         let sign = Rat::from(pick(rng, &[1, -1]));
-        let mut item = |(a, b): (Term, Term)| {
+        let mut item = |(a, b): (TermId, TermId)| {
             (if a == b { &sign * (small(rng).abs() + Rat::ONE) } else { small(rng) }, terms.product(&[a, b]))
         };
         let items = [pairs.map(&mut item).to_vec(), vec![(Rat::ONE, x)]].concat();
@@ -133,7 +133,7 @@ fn identities_hold_at_random_points() {
         }
         let exp = terms.apply(Func::Exp, x);
         let height = small(rng).abs() + Rat::ONE;
-        let below = terms.combine(&[(height.clone(), exp), (height, Term::ONE)]);
+        let below = terms.combine(&[(height.clone(), exp), (height, TermId::ONE)]);
         let curve = terms.apply(Func::Recip, below);
         let same = logistic(&mut terms, curve).unwrap();
         assert!(oracle::compare(&world.value(&terms, curve), &world.value(&terms, same)).is_eq());

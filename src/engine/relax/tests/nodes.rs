@@ -10,25 +10,25 @@ use crate::engine::{Context, Moment, Trail, View};
 use crate::function::Cmp;
 use crate::number::Rat;
 use crate::sat::Lit;
-use crate::term::{Kind, Sort, Term, Terms};
+use crate::term::{Kind, Sort, TermId, Terms};
 use crate::testing::random::{pick, small, term};
 use crate::testing::{World, oracle, q};
 use crate::theory::lra::Lra;
 
 /// A trail on which every formula has a literal, numbered as its term is.
 struct Script {
-    formulas: Vec<Term>,
+    formulas: Vec<TermId>,
     literals: Vec<Lit>,
     fixed: usize,
     assumed: usize,
 }
 
-fn literal(formula: Term) -> Lit {
+fn literal(formula: TermId) -> Lit {
     Lit::positive(formula.index() + 1).negated_if(formula.is_negated())
 }
 
 impl Script {
-    fn push(&mut self, terms: &mut Terms, formula: Term) {
+    fn push(&mut self, terms: &mut Terms, formula: TermId) {
         if !self.is_true(literal(formula)) && !self.is_true(literal(!formula)) {
             self.formulas.push(formula);
             self.literals.push(literal(formula));
@@ -61,23 +61,23 @@ impl Trail for Script {
     fn is_partial(&self) -> bool {
         false
     }
-    fn meaning(&self, lit: Lit) -> Term {
+    fn meaning(&self, lit: Lit) -> TermId {
         self.formulas[self.literals.iter().position(|&other| other == lit).unwrap()]
     }
-    fn literal(&self, formula: Term) -> Option<Lit> {
+    fn literal(&self, formula: TermId) -> Option<Lit> {
         Some(literal(formula))
     }
-    fn is_input(&self, _: Term) -> bool {
+    fn is_input(&self, _: TermId) -> bool {
         true
     }
-    fn input_bounds(&self) -> &[Term] {
+    fn input_bounds(&self) -> &[TermId] {
         &[]
     }
 }
 
 /// Bounded inputs, and variables that are defined from them by equations, disjunctions and `ite`s. Most worlds are runs
 /// of the system; a few break one of its rules.
-fn system(rng: &mut Rng, terms: &mut Terms) -> (Vec<Term>, Vec<World>) {
+fn system(rng: &mut Rng, terms: &mut Terms) -> (Vec<TermId>, Vec<World>) {
     let mut worlds: Vec<World> = (0..14).map(|_| World { salt: rng.u64(..), ..World::default() }).collect();
     let (mut facts, mut leaves) = (Vec::new(), Vec::new());
     for _ in 0..rng.usize(1..=3) {
@@ -98,20 +98,20 @@ fn system(rng: &mut Rng, terms: &mut Terms) -> (Vec<Term>, Vec<World>) {
             terms.compare_with(pick(rng, &leaves), pick(rng, &[Cmp::Le, Cmp::Ge]), &(small(rng) * Rat::new(1, 4)))
         });
         let cases = match rng.u8(..4) {
-            0 => vec![(Term::TRUE, values[0])],
-            1 => vec![(Term::TRUE, terms.ite(guards[0], values[0], values[1]))],
+            0 => vec![(TermId::TRUE, values[0])],
+            1 => vec![(TermId::TRUE, terms.ite(guards[0], values[0], values[1]))],
             2 => vec![(guards[0], values[0]), (!guards[0], values[1])],
-            _ => vec![(guards[0], values[0]), (guards[1], values[1]), (Term::TRUE, values[2])],
+            _ => vec![(guards[0], values[0]), (guards[1], values[1]), (TermId::TRUE, values[2])],
         };
         let y = terms.fresh(Sort::REAL);
-        let branch = |&(guard, value): &(Term, Term)| {
+        let branch = |&(guard, value): &(TermId, TermId)| {
             let equation = terms.compare(y, Cmp::Eq, value);
             terms.and([guard, equation])
         };
-        let branches: Vec<Term> = cases.iter().map(branch).collect();
+        let branches: Vec<TermId> = cases.iter().map(branch).collect();
         facts.push(terms.or(branches));
         for world in &mut worlds {
-            let open: Vec<Term> = cases.iter().filter(|case| world.holds(terms, case.0)).map(|case| case.1).collect();
+            let open: Vec<TermId> = cases.iter().filter(|case| world.holds(terms, case.0)).map(|case| case.1).collect();
             let value = if rng.u8(..16) == 0 { q(&small(rng)) } else { world.value(terms, pick(rng, &open)) };
             world.values.insert(y, value);
         }
@@ -131,7 +131,7 @@ fn check_bounds(lead: &Lead, script: &Script, terms: &Terms, worlds: &mut [World
         for end in [End::Lower, End::Upper] {
             let bound = lead.node.ranges.now.bound(cell, end);
             let Some(limit) = Rat::from_f64(bound.value) else { continue };
-            let causes: Vec<Term> =
+            let causes: Vec<TermId> =
                 lead.ledger.explain(bound.why, true).into_iter().map(|lit| script.meaning(lit)).collect();
             for world in worlds.iter_mut() {
                 let order = oracle::compare(&world.value(terms, term), &q(&limit));
@@ -174,7 +174,7 @@ fn every_bound_and_clause_follows_from_its_literals() {
             let Some(lead) = &mut lead else { break };
             let step = lead.step(&mut view, Place { depth: 0, until: u64::MAX, prefers_branches: rng.bool() });
             bounds += check_bounds(lead, &script, &terms, &mut worlds);
-            let branches: Vec<Term> =
+            let branches: Vec<TermId> =
                 lead.network().choices.iter().flat_map(|c| &c.branches).map(|b| b.formula).collect();
             let meaning = |lit: Lit| {
                 branches.iter().copied().find(|&branch| literal(branch) == lit).unwrap_or_else(|| script.meaning(lit))
