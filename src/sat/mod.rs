@@ -1,6 +1,6 @@
 //! A safe wrapper around CaDiCaL and its IPASIR-UP interface.
 //!
-//! Every `unsafe` call below passes the pointer that `Sat::new` made and that only `Drop` frees. CaDiCaL aborts the
+//! Every `unsafe` call below passes the pointer that `Sat::with_recording` made and that only `Drop` frees. CaDiCaL aborts the
 //! process on a broken API contract; it does not corrupt memory.
 
 mod derivation;

@@ -75,20 +75,22 @@ pub fn gradient(rows: &[Row], root: Slot) -> Vec<f64> {
 
 /// Takes the step if it refutes the branch, or narrows the unknown `target` by a twentieth. Says whether it did.
 ///
-/// The checker's middles differ a little from those here, so the result is widened by a thousandth.
+/// The checker's middles differ a little from those here, so a refutation must have a thousandth to spare. A range is
+/// widened by far less, since the checker's is not: its next middles would move, and the multipliers no longer fit.
 pub fn take(state: &mut State<'_>, rows: &[Row], multiples: &[(f64, Slot)], target: Option<Slot>) -> bool {
     let (mut weights, mut rest) = (vec![Interval::ZERO; rows.len()], Interval::ZERO);
     for &(multiplier, slot) in multiples {
         weights[slot] = weights[slot] + Interval::point(multiplier);
         rest = rest + Interval::point(multiplier) * state.ranges[slot];
     }
+    let margin = if target.is_some() { 1e-10 } else { 1e-3 };
     let mut spread = 0.0;
     for (slot, row) in rows.iter().enumerate().rev().filter(|row| Some(row.0) != target) {
         let weight = weights[slot];
         if weight != Interval::ZERO {
             row.slopes.iter().for_each(|&(x, slope)| weights[x] = weights[x] + weight * slope);
             let part = weight * row.error;
-            spread += if part.is_bounded() { part.width() * 1e-3 + part.magnitude() * 1e-14 } else { 0.0 };
+            spread += if part.is_bounded() { part.width() * margin + part.magnitude() * 1e-14 } else { 0.0 };
             rest = rest - part;
         }
     }
