@@ -15,7 +15,9 @@ fn expression(rng: &mut Rng, syntax: &mut Syntax, leaves: &[(Expr, Q)], depth: u
         let (number, (leaf, value)) = (small(rng), pick(rng, leaves));
         return if rng.u8(..3) == 0 { (syntax.number(number.clone()), Some(q(&number))) } else { (leaf, Some(value)) };
     }
-    let name = if rng.bool() { pick(rng, &["+", "-", "*", "*", "/", "^"]) } else { pick(rng, &Builtin::NAMES[2..]) };
+    let is_real = |name: &&str| Builtin::named(name).is_some_and(|f| !f.is_about_integers() && f != Builtin::ToReal);
+    let functions: Vec<&str> = Builtin::NAMES[2..].iter().copied().filter(is_real).collect();
+    let name = if rng.bool() { pick(rng, &["+", "-", "*", "*", "/", "^"]) } else { pick(rng, &functions) };
     let op = Builtin::named(name).map_or_else(
         || [Op::Add, Op::Sub, Op::Mul][["+", "-", "*"].iter().position(|&n| n == name).unwrap()],
         Op::Builtin,
