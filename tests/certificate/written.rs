@@ -105,6 +105,16 @@ fn the_domain_rule_is_part_of_the_claim() {
     assert!(matches!(under(&restricted, Domain::Total), Verdict::Invalid(_)));
 }
 
+#[test]
+fn a_term_that_its_own_domain_simplifies_is_still_asserted() {
+    for formula in ["(< (/ y (^ x 1.5)) 0.1)", "(< (log (^ x 2.5)) (- y))", "(< (/ y (exp (log x))) 0.1)"] {
+        let script = asserting(&format!("(and (<= 1 x 2) (<= 1 y 2) {formula})"));
+        let certificate = prove(&script, &["--domain=restricted"]).1;
+        let verdicts = secant_check::check(&script, certificate.as_bytes(), Domain::Restricted);
+        assert_eq!(verdicts, [Verdict::Valid("unsat")], "{formula}");
+    }
+}
+
 fn scripts(folder: &Path) -> Vec<PathBuf> {
     let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
     paths.flat_map(|path| if path.is_dir() { scripts(&path) } else { vec![path] }).collect()

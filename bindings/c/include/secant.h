@@ -36,9 +36,6 @@ typedef enum secant_answer {
   SECANT_UNSAT = 20,
 } secant_answer;
 
-// A term of any sort. It belongs to no solver, never changes, and may be shared among threads.
-typedef struct Expression Expression;
-
 // An uninterpreted function.
 typedef struct secant_function secant_function;
 
@@ -47,6 +44,9 @@ typedef struct secant_model secant_model;
 
 // An incremental solver. One thread at a time may use it, but any may interrupt it.
 typedef struct secant_solver secant_solver;
+
+// A term of any sort. It belongs to no solver, never changes, and may be shared among threads.
+typedef struct secant_term secant_term;
 
 #ifdef __cplusplus
 extern "C" {
@@ -65,21 +65,21 @@ const char *secant_version(void);
 void secant_string_free(char *string);
 
 // Whether a formula holds.
-enum secant_status secant_model_bool(const struct secant_model *model, const struct Expression *formula, bool *value);
+enum secant_status secant_model_bool(const struct secant_model *model, const struct secant_term *formula, bool *value);
 
 // The double that is nearest to a term's value.
-enum secant_status secant_model_double(const struct secant_model *model, const struct Expression *term, double *value);
+enum secant_status secant_model_double(const struct secant_model *model, const struct secant_term *term, double *value);
 
 // Two rationals, such as "-3" or "22/7", around a term's value and at most 2^-`bits` apart. They are equal if the
 // value is known to be rational. Free both.
 enum secant_status secant_model_bounds(const struct secant_model *model,
-                                       const struct Expression *term,
+                                       const struct secant_term *term,
                                        uint16_t bits,
                                        char **low,
                                        char **high);
 
 // The value of a term of an uninterpreted sort. In one model, equal texts are equal values.
-char *secant_model_element(const struct secant_model *model, const struct Expression *term);
+char *secant_model_element(const struct secant_model *model, const struct secant_term *term);
 
 // Frees the model.
 void secant_model_free(struct secant_model *model);
@@ -94,13 +94,13 @@ void secant_solver_free(struct secant_solver *solver);
 enum secant_status secant_set_option(const struct secant_solver *solver, const char *name, const char *value);
 
 // Asserts a formula until its scope is popped.
-enum secant_status secant_assert(const struct secant_solver *solver, const struct Expression *formula);
+enum secant_status secant_assert(const struct secant_solver *solver, const struct secant_term *formula);
 
 // Makes each query look for the least value of a term, until the scope is popped. Objectives rank in the order given.
-enum secant_status secant_minimize(const struct secant_solver *solver, const struct Expression *term);
+enum secant_status secant_minimize(const struct secant_solver *solver, const struct secant_term *term);
 
 // Like `secant_minimize`, for the greatest value.
-enum secant_status secant_maximize(const struct secant_solver *solver, const struct Expression *term);
+enum secant_status secant_maximize(const struct secant_solver *solver, const struct secant_term *term);
 
 // Adds the assertions and objectives that are in force at the end of an SMT-LIB script. Runs none of its queries.
 enum secant_status secant_load(const struct secant_solver *solver, const char *script);
@@ -120,7 +120,7 @@ enum secant_status secant_reset(const struct secant_solver *solver);
 // Decides the assertions together with `count` formulas that hold for this query only.
 enum secant_status secant_check(const struct secant_solver *solver,
                                 size_t count,
-                                const struct Expression *const *assumptions,
+                                const struct secant_term *const *assumptions,
                                 enum secant_answer *answer);
 
 // From another thread: makes the running query, if there is one, answer SECANT_UNKNOWN. Not for a signal handler.
@@ -135,7 +135,7 @@ struct secant_model *secant_get_model(const struct secant_solver *solver);
 // After SECANT_UNSAT: for each of `count` assumptions, whether it is among some that contradict the assertions.
 enum secant_status secant_get_core(const struct secant_solver *solver,
                                    size_t count,
-                                   const struct Expression *const *assumptions,
+                                   const struct secant_term *const *assumptions,
                                    bool *is_in_core);
 
 // Proved bounds on the best value of the objective at this place, counted from 0. Each is a rational, "oo" or "-oo".
@@ -147,50 +147,50 @@ enum secant_status secant_get_statistic(const struct secant_solver *solver, cons
 
 // The variable of this name and sort: two calls give the same one. A sort is "Real", "Int", "Bool", or any other name
 // for an uninterpreted one.
-struct Expression *secant_variable(const char *name, const char *sort);
+struct secant_term *secant_variable(const char *name, const char *sort);
 
 // A number of sort Int, which can stand for a real too.
-struct Expression *secant_int(int64_t value);
+struct secant_term *secant_int(int64_t value);
 
 // The exact binary value of a double, of sort Real. Fails for NaN and the infinities.
-struct Expression *secant_double(double value);
+struct secant_term *secant_double(double value);
 
 // A number of any size: "-12" is of sort Int, and "1/3" and "0.1" are of sort Real.
-struct Expression *secant_number(const char *digits);
+struct secant_term *secant_number(const char *digits);
 
 // Applies an operator by its SMT-LIB name, such as "true", "and", "ite", "<=", "+", "^", "sin" or "pi".
-struct Expression *secant_apply(const char *name, size_t count, const struct Expression *const *args);
+struct secant_term *secant_apply(const char *name, size_t count, const struct secant_term *const *args);
 
 // `secant_apply` with one argument.
-struct Expression *secant_apply1(const char *name, const struct Expression *arg);
+struct secant_term *secant_apply1(const char *name, const struct secant_term *arg);
 
 // `secant_apply` with two arguments.
-struct Expression *secant_apply2(const char *name, const struct Expression *left, const struct Expression *right);
+struct secant_term *secant_apply2(const char *name, const struct secant_term *left, const struct secant_term *right);
 
 // That `body` holds for all values of the variables.
-struct Expression *secant_forall(size_t count,
-                                 const struct Expression *const *variables,
-                                 const struct Expression *body);
+struct secant_term *secant_forall(size_t count,
+                                  const struct secant_term *const *variables,
+                                  const struct secant_term *body);
 
 // That `body` holds for some values of the variables.
-struct Expression *secant_exists(size_t count,
-                                 const struct Expression *const *variables,
-                                 const struct Expression *body);
+struct secant_term *secant_exists(size_t count,
+                                  const struct secant_term *const *variables,
+                                  const struct secant_term *body);
 
 // The term with each of `from` replaced by the same element of `to`, all at once.
-struct Expression *secant_substitute(const struct Expression *term,
-                                     size_t count,
-                                     const struct Expression *const *from,
-                                     const struct Expression *const *to);
+struct secant_term *secant_substitute(const struct secant_term *term,
+                                      size_t count,
+                                      const struct secant_term *const *from,
+                                      const struct secant_term *const *to);
 
 // Whether neither is NULL, and the two are written alike.
-bool secant_term_same(const struct Expression *left, const struct Expression *right);
+bool secant_term_same(const struct secant_term *left, const struct secant_term *right);
 
 // The term as SMT-LIB text.
-char *secant_term_text(const struct Expression *term);
+char *secant_term_text(const struct secant_term *term);
 
 // Frees the handle. The terms and solvers that use the term keep it.
-void secant_term_free(struct Expression *term);
+void secant_term_free(struct secant_term *term);
 
 // The uninterpreted function of this name and these sorts: two calls give the same one.
 struct secant_function *secant_function_new(const char *name,
@@ -199,9 +199,9 @@ struct secant_function *secant_function_new(const char *name,
                                             const char *result);
 
 // The function's value at these arguments.
-struct Expression *secant_function_call(const struct secant_function *function,
-                                        size_t count,
-                                        const struct Expression *const *args);
+struct secant_term *secant_function_call(const struct secant_function *function,
+                                         size_t count,
+                                         const struct secant_term *const *args);
 
 // Frees the handle. The terms that use the function keep it.
 void secant_function_free(struct secant_function *function);

@@ -67,13 +67,11 @@ impl Facts {
         ensure!(matches!(sort, Sort::Declared(_)), "the term is not of a declared sort");
         ensure!(set.len() == constants.len() && set.len() >= 2, "expected different constants of the term's sort");
         ensure!(!terms.below(&[term], |_| true).iter().any(|part| set.contains(part)), "the term has a constant in it");
-
         let formula = self.normalizer.all(terms, clause).map(|literals| terms.or(literals))?;
         let options: Vec<Term> = constants.iter().map(|&constant| terms.equal(term, constant)).collect();
         ensure!(terms.or([formula, options[0]]) == formula, "the clause does not allow the first constant");
         let wider = terms.or(options.into_iter().chain([formula]));
         ensure!(self.has(terms, wider), "the clause with the other constants is not a fact");
-
         // A swap and a rotation generate every permutation.
         for cycle in [&constants[..2], &constants].into_iter().filter(|_| !set.is_subset(&self.symmetric)) {
             let renaming = cycle.iter().copied().zip(cycle.iter().copied().cycle().skip(1));

@@ -43,10 +43,13 @@ impl<'a> Script<'a> {
     pub fn lower(&self, query: &[Term]) -> Result<(Terms, Vec<Term>)> {
         let mut terms = self.parser.terms.clone();
         let mut normalizer = Normalizer { is_restricted: self.settings.is_restricted, ..Normalizer::default() };
-        // Every application counts, even one that cancels.
+        // Every application counts, even one that cancels. The second pass simplifies by the domains of the first.
         let mut applications = terms.below(query, |_| true);
         applications.retain(|&term| matches!(terms[term].kind, Kind::Builtin(_)));
-        normalizer.all(&mut terms, &applications)?;
+        for _ in 0..2 {
+            normalizer.done.clear();
+            normalizer.all(&mut terms, &applications)?;
+        }
         let formulas = normalizer.all(&mut terms, query)?;
         ensure!(formulas.iter().all(|&formula| terms.fits(formula, Sort::Bool)), "an assertion is not a formula");
         Ok((terms, [formulas, normalizer.conditions].concat()))

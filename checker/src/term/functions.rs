@@ -106,8 +106,7 @@ impl Terms {
 
     /// `base^exponent` for a base in the domain, unless the exponent is too long a fraction.
     pub fn rational_power(&mut self, base: Term, exponent: &Rat) -> Option<Term> {
-        let &Rat::Small(top, bottom @ ..=64) = exponent else { return None };
-        (top.abs() <= 1 << 20).then_some(())?;
+        let &Rat::Small(top @ -0x10_0000..=0x10_0000, bottom @ ..=64) = exponent else { return None };
         let root = if bottom == 1 { base } else { self.apply(Root(bottom as u32), base) };
         let root = if top < 0 { self.apply(Recip, root) } else { root };
         Some(self.product([(root, top.unsigned_abs() as u32)]))
