@@ -36,6 +36,9 @@ typedef enum secant_answer {
   SECANT_UNSAT = 20,
 } secant_answer;
 
+// A term of any sort. It belongs to no solver, never changes, and may be shared among threads.
+typedef struct secant_term secant_term;
+
 // An uninterpreted function.
 typedef struct secant_function secant_function;
 
@@ -44,9 +47,6 @@ typedef struct secant_model secant_model;
 
 // An incremental solver. One thread at a time may use it, but any may interrupt it.
 typedef struct secant_solver secant_solver;
-
-// A term of any sort. It belongs to no solver, never changes, and may be shared among threads.
-typedef struct secant_term secant_term;
 
 #ifdef __cplusplus
 extern "C" {
