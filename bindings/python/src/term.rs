@@ -10,7 +10,7 @@ use crate::error::guarded;
 
 pub type Ratio = (BigInt, BigInt);
 
-#[pyclass(frozen, eq, hash, from_py_object, module = "secant._native")]
+#[pyclass(name = "Term", frozen, eq, hash, from_py_object, module = "secant._native")]
 #[derive(Clone, PartialEq, Hash)]
 pub struct Expression(pub owned::Expression);
 
