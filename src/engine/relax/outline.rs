@@ -6,7 +6,7 @@ use crate::term::{Kind, Linear, Sort, TermId, TermMap, TermSet, Terms};
 /// A disjunction with more branches defines nothing, as each pair of branches needs a cell.
 const MAX_DEFINING_BRANCHES: usize = 6;
 /// With more disjunctions than this, watching them would cost CaDiCaL more than it brings.
-const MAX_DISJUNCTIONS: usize = 3000;
+const MAX_DISJUNCTIONS: usize = 30_000;
 
 /// A disjunction, or the two cases of an `ite`.
 pub struct Fork {
