@@ -9,8 +9,8 @@ use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 use clap_complete::Shell;
 
+use super::request::{Cubes, Request};
 use crate::control::{OPTIONS, OptionError, Options};
-use crate::solver::Session;
 
 fn command(shows_all: bool) -> Command {
     let named = |name: &'static str, help: &'static str| Arg::new(name).long(name).help(help);
@@ -101,10 +101,16 @@ fn translated(argument: OsString) -> Option<OsString> {
     }
 }
 
-/// The arguments and a session with their options; `None` if they only asked for a text, which has been printed.
-pub fn parse(arguments: Vec<OsString>) -> Option<(ArgMatches, Session)> {
-    let (matches, mut text) =
-        (command(false).get_matches_from(arguments.into_iter().filter_map(translated)), Vec::new());
+/// `None` if the arguments only asked for a text, which has been printed.
+pub fn parse(arguments: Vec<OsString>) -> Option<Request> {
+    Request::plain(&arguments).or_else(|| parse_fully(arguments))
+}
+
+#[cold]
+#[inline(never)]
+fn parse_fully(arguments: Vec<OsString>) -> Option<Request> {
+    let matches = command(false).get_matches_from(arguments.into_iter().filter_map(translated));
+    let mut text = Vec::new();
     if matches.get_flag("help-all") {
         text = command(true).render_help().to_string().into();
     } else if let Some(&shell) = matches.get_one::<Shell>("completions") {
@@ -116,13 +122,69 @@ pub fn parse(arguments: Vec<OsString>) -> Option<(ArgMatches, Session)> {
         _ = std::io::stdout().write_all(&text);
         return None;
     }
-    let mut session = Session::default();
+    let path = |name| matches.get_one::<PathBuf>(name).cloned();
+    Some(Request {
+        file: path("file"),
+        options: options(&matches),
+        is_verbose: matches.get_flag("verbose"),
+        prints_models: matches.get_flag("model"),
+        digits: matches.get_one("decimal").copied(),
+        stats: matches.get_one("stats").cloned(),
+        proof: path("proof"),
+        lemmas: path("dump-lemmas"),
+        plot: path("plot"),
+        cubes: cubes(&matches),
+    })
+}
+
+fn options(matches: &ArgMatches) -> Options {
+    let mut options = Options::default();
     for name in OPTIONS.iter().map(|setting| setting.name()) {
         if let Some(Err(OptionError::Value(expected))) =
-            matches.get_one::<String>(&name).map(|value| session.set_option(&name, value))
+            matches.get_one::<String>(&name).map(|value| options.set(&name, value))
         {
             command(false).error(ErrorKind::InvalidValue, format!("--{name} must be {expected}")).exit();
         }
     }
-    Some((matches, session))
+    options
+}
+
+fn cubes(matches: &ArgMatches) -> Option<Cubes> {
+    match matches.get_one("split") {
+        Some(&count) => Some(Cubes::Files { count, folder: matches.get_one("out").cloned()? }),
+        None => Some(Cubes::Workers {
+            launcher: matches.get_one("launcher").cloned()?,
+            seconds: *matches.get_one("cube-timeout")?,
+        }),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn words(line: &str) -> Vec<OsString> {
+        ["secant"].into_iter().chain(line.split_whitespace()).map(Into::into).collect()
+    }
+
+    #[test]
+    fn the_shortcut_reads_what_the_full_parser_does() {
+        let defaults = Options::default();
+        let with_each = OPTIONS.iter().map(|setting| {
+            let value = setting.choices.last().map(|choice| choice.to_string()).or(defaults.get(&setting.name()));
+            format!("--{}={} a.smt2", setting.name(), value.unwrap())
+        });
+        for line in with_each.chain(["", "a=b", "--seed=1 a --seed=2 --timeout=0.5"].map(String::from)) {
+            assert_eq!(Request::plain(&words(&line)), parse_fully(words(&line)), "{line}");
+        }
+    }
+
+    #[test]
+    fn the_shortcut_leaves_the_rest_to_the_full_parser() {
+        for line in
+            ["a b", "-", "--", "-v", "--seed 1", "--seed=x", "--work_limit=1", "--stats=json", "-T:1", "--model"]
+        {
+            assert_eq!(Request::plain(&words(line)), None, "{line}");
+        }
+    }
 }

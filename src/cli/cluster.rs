@@ -10,8 +10,7 @@ use std::process::{Child, Command, Stdio};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
-use clap::ArgMatches;
-
+use super::request::Cubes;
 use crate::control::{Limits, OPTIONS, Options, Reason};
 use crate::smtlib::{Delegate, Delegated, export};
 use crate::solver::split;
@@ -22,20 +21,20 @@ const MAX_DEATHS: u32 = 5;
 /// How often a cube that workers give up on, for another reason than time, is split.
 const MAX_STALLS: u32 = 3;
 
-pub fn delegate(matches: &ArgMatches, program: Option<PathBuf>) -> io::Result<Option<Delegate<'static>>> {
-    if let (Some(&count), Some(folder)) = (matches.get_one::<u32>("split"), matches.get_one::<PathBuf>("out").cloned())
-    {
-        return Ok(Some(Box::new(move |syntax, formulas, options, _| {
+pub fn delegate(cubes: Cubes, program: Option<PathBuf>) -> io::Result<Delegate<'static>> {
+    match cubes {
+        Cubes::Files { count, folder } => Ok(Box::new(move |syntax, formulas, options, _| {
             write_cubes(syntax, formulas, options, count as usize, &folder)
                 .map_err(|error| super::about("write to", &folder)(error).to_string())
-        })));
+        })),
+        Cubes::Workers { launcher, seconds } => {
+            let words = shlex::split(&launcher).ok_or_else(|| io::Error::other("--launcher has an unclosed quote"))?;
+            let program = program.map_or_else(std::env::current_exe, Ok)?;
+            let command = words.into_iter().map(Into::into).chain([program.into()]).collect();
+            let cluster = Cluster { command, seconds };
+            Ok(Box::new(move |syntax, formulas, options, limits| cluster.solve(syntax, formulas, options, limits)))
+        }
     }
-    let Some(launcher) = matches.get_one::<String>("launcher") else { return Ok(None) };
-    let words = shlex::split(launcher).ok_or_else(|| io::Error::other("--launcher has an unclosed quote"))?;
-    let program = program.map_or_else(std::env::current_exe, Ok)?;
-    let command = words.into_iter().map(Into::into).chain([program.into()]).collect();
-    let cluster = Cluster { command, seconds: matches.get_one("cube-timeout").copied().unwrap_or(60) };
-    Ok(Some(Box::new(move |syntax, formulas, options, limits| cluster.solve(syntax, formulas, options, limits))))
 }
 
 /// The script of a cube, with the options that it must be solved under.

@@ -23,13 +23,17 @@ pub fn open(path: Option<&Path>) -> io::Result<(Input, bool)> {
 }
 
 fn decoded(mut input: Input) -> io::Result<Input> {
-    let mut input = match input.fill_buf()? {
-        [0x1f, 0x8b, ..] => whole(flate2::bufread::MultiGzDecoder::new(input))?,
-        [b'B', b'Z', b'h', ..] => whole(bzip2::bufread::MultiBzDecoder::new(input))?,
-        [0xfd, b'7', b'z', b'X', b'Z', ..] => whole(lzma_rust2::XzReader::new(input, true))?,
-        [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => zstd(input)?,
-        _ => input,
+    let unpack: Option<fn(Input) -> io::Result<Input>> = match input.fill_buf()? {
+        [0x1f, 0x8b, ..] => Some(|input| whole(flate2::bufread::MultiGzDecoder::new(input))),
+        [b'B', b'Z', b'h', ..] => Some(|input| whole(bzip2::bufread::MultiBzDecoder::new(input))),
+        [0xfd, b'7', b'z', b'X', b'Z', ..] => Some(|input| whole(lzma_rust2::XzReader::new(input, true))),
+        [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => Some(zstd),
+        _ => None,
     };
+    // Through a pointer, so that plain text does not pay for the decoders' large stack frames.
+    if let Some(unpack) = unpack {
+        input = unpack(input)?;
+    }
     let unit: fn([u8; 2]) -> u16 = match input.fill_buf()? {
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
             return Err(io::Error::other("it is UTF-32; save it as UTF-8"));
