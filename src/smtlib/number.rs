@@ -36,10 +36,21 @@ pub fn decimal_bound(value: &Rat, digits: u32, is_upper: bool) -> String {
     if units.is_negative() { format!("(- {text})") } else { text }
 }
 
+/// Digits around a point, if they fit a machine word.
+fn short_decimal(word: &str) -> Option<Rat> {
+    let (whole, fraction) = word.split_once('.').filter(|_| (2..=19).contains(&word.len()))?;
+    let append = |sum: i64, digit: u8| digit.is_ascii_digit().then(|| 10 * sum + i64::from(digit - b'0'));
+    let units = whole.bytes().chain(fraction.bytes()).try_fold(0, append)?;
+    Some(Rat::new(units, 10i64.pow(fraction.len() as u32)))
+}
+
 /// The value of a word that looks numeric, or why it has none.
 pub fn read(word: &str) -> Result<Rat, String> {
     if let Ok(whole) = word.strip_suffix(".0").unwrap_or(word).parse::<i64>() {
         return Ok(whole.into());
+    }
+    if let Some(value) = short_decimal(word) {
+        return Ok(value);
     }
     let malformed = || format!("`{}` is not a number", super::excerpt(word));
     let unsigned = word.strip_prefix(['-', '+']).unwrap_or(word);
@@ -67,4 +78,20 @@ pub fn read(word: &str) -> Result<Rat, String> {
     );
     let value = if exponent.starts_with('-') { value / scale } else { value * scale };
     Ok(if word.starts_with('-') { -value } else { value })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_decimal_is_read_alike_with_and_without_an_exponent() {
+        let rng = &mut fastrand::Rng::with_seed(1);
+        for _ in 0..5000 {
+            let mut word: String = (0..rng.usize(1..22)).map(|_| rng.digit(10).max(rng.digit(10))).collect();
+            word.insert(rng.usize(..=word.len()), '.');
+            assert_eq!(read(&word).unwrap(), read(&format!("{word}e0")).unwrap(), "{word}");
+        }
+        assert!(read("1.2.3").is_err() && read("1.x").is_err());
+    }
 }
