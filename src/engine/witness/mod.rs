@@ -9,7 +9,7 @@ use fastrand::Rng;
 use super::lander::Lander;
 use super::{Contract, Demand, Engine, Finding, MIN_SLICE, Moment, Outlook, Relevant, Report, View};
 use crate::control::{Limits, Options};
-use crate::term::TermMap;
+use crate::term::{TermId, TermMap};
 use local::LocalSearch;
 
 /// From this many terms on, a formula is simulated before the search starts, with this much work for each term.
@@ -22,11 +22,17 @@ pub struct Hunt {
     rng: Rng,
     lander: Lander,
     local: LocalSearch,
+    /// Whether the formulas leave a choice. If not, a simulated run adds nothing to the descents of an engine that leads.
+    has_choices: bool,
 }
 
 impl Hunt {
     pub fn new(options: &Options) -> Hunt {
-        Hunt { rng: Rng::with_seed(options.seed), lander: Lander::default(), local: LocalSearch::default() }
+        Hunt::with_rng(Rng::with_seed(options.seed))
+    }
+
+    fn with_rng(rng: Rng) -> Hunt {
+        Hunt { rng, lander: Lander::default(), local: LocalSearch::default(), has_choices: true }
     }
 
     /// Looks for a solution of the relevant literals: at the simplex point, near it, and from random starts.
@@ -76,12 +82,13 @@ impl Engine for Hunt {
     }
 
     fn start_query(&mut self) {
-        *self = Hunt { rng: self.rng.fork(), lander: Lander::default(), local: LocalSearch::default() };
+        *self = Hunt::with_rng(self.rng.fork());
     }
 
     fn demand(&self, moment: Moment<'_>, _: &Limits) -> Demand {
         match moment {
             Moment::Start | Moment::Full { .. } => Demand::AtLeast(1),
+            Moment::Literals if !self.has_choices => Demand::Nothing,
             _ if self.local.is_alive() => Demand::AtLeast(MIN_SLICE),
             _ => Demand::Nothing,
         }
@@ -89,6 +96,11 @@ impl Engine for Hunt {
 
     fn work(&mut self, mut view: View<'_>, slice: u64) -> Report {
         let end = view.context.limits.work() + slice / 2;
+        if let Moment::Start = view.moment {
+            let is_plain = |&part: &TermId| view.terms.is_comparison(part) && !view.terms.has_ite(part);
+            let mut parts = view.formulas.iter().flat_map(|&formula| view.terms.conjuncts(formula));
+            self.has_choices = parts.any(|part| part != TermId::TRUE && !is_plain(&part));
+        }
         let solution = match view.moment {
             Moment::Start if view.terms.count() <= LARGE => None,
             // Before the simplex sees a long unrolling, on which its rows fill in.
