@@ -100,6 +100,7 @@ BUGS = [
     ("cut without its guard", "engine/relax/cut.rs", "domain | layer.why(x)", "domain", "relax"),
     ("plane without its guard", "engine/relax/cut.rs", "layer.why(x) | layer.why(y)", "layer.why(x)", "relax"),
     ("branch closed without its disjunction", "engine/relax/hull.rs", "why | in_force", "Why::NONE", "relax"),
+    ("logarithm of a base of any sign", "engine/relax/logarithms.rs", "bound.is_positive()", "true", "relax"),
     ("wrong quarter turn", "term/arithmetic.rs", "quarters % 4 < 2", "quarters % 4 < 3", "term"),
     ("symmetry assumed", "preprocess/symmetry.rs", "is_invariant(terms, &facts, &order, &constants)", "true", "search"),
     ("root without a sign change", "witness/root.rs", "above == below.reverse()", "true", "witness"),

@@ -5,6 +5,7 @@
 
 mod arcsin;
 mod arctan;
+mod entropy;
 mod exp;
 mod facts;
 mod hyperbolic;
@@ -106,6 +107,7 @@ functions! {
     Sinh => hyperbolic::Sinh,
     Cosh => hyperbolic::Cosh,
     Tanh => hyperbolic::Tanh,
+    XLogX => entropy::XLogX,
 }
 
 impl Func {

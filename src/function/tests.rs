@@ -5,12 +5,12 @@ use num_rational::BigRational as Q;
 
 use super::*;
 use crate::number::Rat;
-use crate::testing::random::{FUNCTIONS, argument, pick, small};
+use crate::testing::random::{FUNCTIONS, argument, curves, pick, small};
 use crate::testing::{apply, encloses, oracle, q};
 
 fn for_each_function(seed: u64, rounds: usize, mut test: impl FnMut(&mut Rng, Func)) {
     let rng = &mut Rng::with_seed(seed);
-    FUNCTIONS.iter().for_each(|&function| (0..rounds).for_each(|_| test(rng, function)));
+    curves().into_iter().for_each(|function| (0..rounds).for_each(|_| test(rng, function)));
 }
 
 #[test]
@@ -81,10 +81,10 @@ fn images_and_preimages_keep_every_point() {
 
 #[test]
 fn preimages_narrow() {
-    for_each_function(3, 1, |_, function| {
+    for function in FUNCTIONS {
         let narrowed = function.preimage(function.image(Interval::point(0.6)), Interval::new(0.1, 0.9));
         assert!(narrowed.width() < 1e-12, "{function:?}");
-    });
+    }
 }
 
 #[test]
@@ -114,7 +114,7 @@ fn value_of(closed: &Closed) -> Q {
 
 #[test]
 fn exact_values_are_right() {
-    for function in FUNCTIONS {
+    for function in curves() {
         let all = (-30..=30).flat_map(|k| {
             [Base::One, Base::Pi, Base::Sqrt(2), Base::Sqrt(3)].map(|base| Closed::fraction(k, 12, base))
         });

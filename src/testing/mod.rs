@@ -38,6 +38,7 @@ pub fn apply(function: Func, x: &Q) -> Option<Q> {
         Func::Power(n) => Some(x.pow(n as i32)),
         Func::Recip => oracle::recip(x),
         Func::Root(n) => oracle::root(x, n),
+        Func::XLogX => Some(x * oracle::named("log", x)?),
         _ => oracle::named(function.shape().name, x),
     }
 }

@@ -25,6 +25,11 @@ pub const FUNCTIONS: [Func; 16] = [
     Func::Tanh,
 ];
 
+/// Those, and the one that only the relaxation uses.
+pub fn curves() -> Vec<Func> {
+    [&FUNCTIONS[..], &[Func::XLogX]].concat()
+}
+
 pub fn pick<T: Clone>(rng: &mut Rng, items: &[T]) -> T {
     items[rng.usize(..items.len())].clone()
 }

@@ -10,16 +10,19 @@ use crate::witness::{Model, Simulator};
 
 /// The share of the work for looking for solutions.
 const SHARE: f64 = 0.15;
+/// So many times in a query, a point that misses nothing is tried whatever has been spent.
+const FREE_TRIES: u32 = 4;
 
 pub struct Hunt {
     pub lander: Lander,
     rng: Rng,
     spent: u64,
+    tries_left: u32,
 }
 
 impl Hunt {
     pub fn new(seed: u64) -> Hunt {
-        Hunt { lander: Lander::with_approach(climb), rng: Rng::with_seed(seed), spent: 0 }
+        Hunt { lander: Lander::with_approach(climb), rng: Rng::with_seed(seed), spent: 0, tries_left: FREE_TRIES }
     }
 
     /// Runs the formulas from the LP point along the branches that it is nearest to, and improves the result.
@@ -27,9 +30,12 @@ impl Hunt {
     /// plain disjunction.
     pub fn run(&mut self, survey: &Survey<'_>, all_work: u64, view: &mut View<'_>) -> Option<Model> {
         let share = if survey.missed_branch().is_none() { SHARE } else { SHARE / 8.0 };
-        if !view.context.options.witness || self.spent as f64 > share * all_work as f64 {
+        let is_due = self.spent as f64 <= share * all_work as f64;
+        let is_free = !is_due && self.tries_left > 0 && survey.misses_nothing();
+        if !view.context.options.witness || !(is_due || is_free) {
             return None;
         }
+        self.tries_left -= u32::from(is_free);
         let Survey { network, ranges, .. } = survey;
         let mut simulator = Simulator::default();
         let leaves =

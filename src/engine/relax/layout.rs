@@ -1,6 +1,7 @@
 //! Chooses the terms that get a cell, and puts them in an order in which each follows from earlier ones.
 
 use super::identities::{logistic, squares};
+use super::logarithms;
 use super::outline::{Outline, parts};
 use crate::engine::Trail;
 use crate::term::{Kind, Linear, Sort, TermId, TermMap, TermSet, Terms};
@@ -29,12 +30,26 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub fn new(terms: &mut Terms, formulas: &[TermId], outline: &mut Outline, trail: &dyn Trail) -> Layout {
+    /// Without `takes_logs` it leaves out an identity that certificates have no rule for.
+    pub fn new(
+        terms: &mut Terms,
+        formulas: &[TermId],
+        outline: &mut Outline,
+        trail: &dyn Trail,
+        takes_logs: bool,
+    ) -> Layout {
         let mut layout = Layout::default();
         let fixed: TermSet = trail.literals()[..trail.fixed()].iter().map(|&lit| trail.meaning(lit)).collect();
         let mut pending = formulas.to_vec();
         let mut seen = layout.solve_equations(terms, outline, &fixed);
         pending.extend(layout.aliases.keys());
+        if takes_logs {
+            for identity in logarithms::identities(terms, formulas, &fixed) {
+                layout.premises.extend(identity.premises);
+                layout.zeros.insert(identity.zero);
+                pending.push(identity.zero);
+            }
+        }
         while let Some(term) = pending.pop().map(TermId::positive) {
             if seen.insert(term) {
                 pending.extend(layout.visit(terms, term, outline, &fixed));

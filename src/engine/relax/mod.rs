@@ -4,9 +4,9 @@
 //! hulls of disjunctions cut it, and have no SAT variable. When they stall, a range is split by a decision of CaDiCaL's,
 //! so that what is learned in one box serves all.
 //!
-//! Only some files are trusted: those that make the network (`outline`, `layout`, `identities`, `build`), that keep
-//! ranges (`why`, `ranges`, `ledger`), and that prove bounds (`propagate`, `hull`, `envelope`, `cut`, `sum`, `conclude`).
-//! The others guess: which cuts, which multipliers, which split.
+//! Only some files are trusted: those that make the network (`outline`, `layout`, `identities`, `logarithms`, `build`),
+//! that keep ranges (`why`, `ranges`, `ledger`), and that prove bounds (`propagate`, `hull`, `envelope`, `cut`, `sum`,
+//! `conclude`). The others guess: which cuts, which multipliers, which split.
 
 mod branch;
 mod build;
@@ -20,6 +20,7 @@ mod identities;
 mod layout;
 mod lead;
 mod ledger;
+mod logarithms;
 mod network;
 mod node;
 mod outline;

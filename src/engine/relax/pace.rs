@@ -7,7 +7,7 @@ use crate::term::TermId;
 const FIRST_TURN: u64 = 20_000;
 const WORK_FOR_CELL: u64 = 40;
 /// The end of the tree is in sight if this many turns like the last would reach it.
-const SIGHT: f64 = 30.0;
+const SIGHT: f64 = 300.0;
 /// From this many free variables on, the boxes seldom win, so the pauses are short.
 const WIDE: usize = 8;
 

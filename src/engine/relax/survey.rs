@@ -34,6 +34,14 @@ impl<'a> Survey<'a> {
         }
     }
 
+    /// Whether the point is on every curve, in every disjunction, and whole where it has to be.
+    pub fn misses_nothing(&self) -> bool {
+        let is_met = |choice: usize| self.nearest(choice).is_none_or(|nearest| nearest.1 <= MET);
+        self.network.curves().all(|cell| self.gap(cell).abs() <= MET * self.scale(cell))
+            && (0..self.network.choices.len()).all(is_met)
+            && self.network.cells().all(|cell| self.fraction(cell) == 0.0)
+    }
+
     /// How far a whole unknown is from the nearest whole number.
     pub fn fraction(&self, cell: Cell) -> f64 {
         let is_unknown =

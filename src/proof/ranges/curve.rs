@@ -64,6 +64,7 @@ impl Curve {
             Func::Sinh => both(s.acosh()),
             Func::Cosh => vec![s.asinh()],
             Func::Tanh => both((1.0 - s).sqrt().atanh()),
+            Func::XLogX => vec![(s - 1.0).exp()],
         };
         turns.retain(|turn| turn.is_finite());
         turns

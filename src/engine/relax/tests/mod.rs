@@ -9,14 +9,15 @@ use num_traits::{Signed, Zero};
 use super::build::form;
 use super::envelope::{Aim, Graph};
 use super::identities::{logistic, squares};
+use super::logarithms;
 use super::network::{Cell, End, Limit, Network, Origin, Quantity, Relation};
 use super::ranges::Ranges;
 use super::sum::Sum;
 use super::why::Why;
-use crate::function::Func;
+use crate::function::{Cmp, Domain, Func};
 use crate::number::{Interval, Rat};
-use crate::term::{Sort, TermId, Terms};
-use crate::testing::random::{FUNCTIONS, argument, pick, small};
+use crate::term::{Sort, TermId, TermSet, Terms};
+use crate::testing::random::{argument, curves, pick, small};
 use crate::testing::{World, apply, oracle, q};
 
 fn exact(x: f64) -> Q {
@@ -27,7 +28,7 @@ fn exact(x: f64) -> Q {
 fn a_line_stays_below_the_graph_whatever_its_slope() {
     let (rng, mut touching) = (&mut Rng::with_seed(1), 0);
     for round in 0..2500 {
-        let graph = Graph { function: pick(rng, &FUNCTIONS), sign: pick(rng, &[1.0, -1.0]) };
+        let graph = Graph { function: pick(rng, &curves()), sign: pick(rng, &[1.0, -1.0]) };
         let lo = argument(rng).approx().clamp(-20.0, 20.0);
         let range = Interval::new(lo, lo + pick(rng, &[0.0, 1e-9, 0.1, 1.0, 2.5, 7.0]));
         let at = range.lo + rng.f64() * range.width();
@@ -139,4 +140,80 @@ fn identities_hold_at_random_points() {
         assert!(oracle::compare(&world.value(&terms, curve), &world.value(&terms, same)).is_eq());
     }
     assert!((40..190).contains(&found), "only definite forms are written as squares: {found}");
+}
+
+/// A product of whole, negative and fractional powers of the bases, some of them behind an `ite`.
+fn random_monomial(rng: &mut Rng, terms: &mut Terms, bases: &[TermId], conditions: &[TermId]) -> TermId {
+    let mut factors = Vec::new();
+    for &base in bases {
+        let mut factor = base;
+        for _ in 0..rng.usize(..3) {
+            factor = match rng.u8(..5) {
+                0 => terms.apply(Func::Recip, factor),
+                1 => terms.apply(Func::Root(rng.u32(2..4)), factor),
+                2 => terms.power(factor, rng.u32(2..4)),
+                3 => terms.ite(pick(rng, conditions), factor, bases[0]),
+                _ => {
+                    let log = terms.apply(Func::Log, factor);
+                    let scaled = terms.scale(Rat::new(rng.i64(-150..150), 101), log);
+                    terms.apply(Func::Exp, scaled)
+                }
+            };
+        }
+        factors.push(factor);
+    }
+    terms.product(&factors)
+}
+
+#[test]
+fn a_monomial_is_its_exponential_wherever_the_premises_hold() {
+    let (rng, mut checked, mut refused) = (&mut Rng::with_seed(4), 0, 0);
+    for round in 0..600 {
+        let mut terms = Terms::default();
+        let [x, y, z] = [(); 3].map(|()| terms.fresh(Sort::REAL));
+        let sum = terms.combine(&[(Rat::ONE, y), (Rat::ONE, z)]);
+        let bases = [x, y, sum];
+        let bounds = bases.map(|base| {
+            let cmp = pick(rng, &[Cmp::Ge, Cmp::Ge, Cmp::Ge, Cmp::Gt, Cmp::Gt, Cmp::Le]);
+            terms.compare_with(base, cmp, &Rat::new(pick(rng, &[-4, 1, 1, 1, 2, 3]), 4))
+        });
+        let condition = terms.compare_with(z, Cmp::Le, &Rat::ONE);
+        let product = random_monomial(rng, &mut terms, &bases, &[condition, !condition]);
+        let cap = terms.compare_with(product, Cmp::Le, &Rat::ONE);
+        let fixed: TermSet = bounds.into_iter().chain(rng.bool().then_some(condition)).collect();
+        let Some(identity) = logarithms::identities(&mut terms, &[cap], &fixed).pop() else {
+            refused += 1;
+            continue;
+        };
+        assert!(identity.premises.iter().all(|premise| fixed.contains(premise)), "round {round}");
+        for _ in 0..8 {
+            let values = [x, y, z].map(|v| (v, q(&Rat::new(rng.i64(-6..=20), 7))));
+            let mut world = World { values: values.into_iter().collect(), ..World::default() };
+            if identity.premises.iter().all(|&premise| world.holds(&terms, premise)) {
+                let (value, zero) = (world.value(&terms, product), world.value(&terms, identity.zero));
+                assert!(oracle::compare(&(&value - zero), &value).is_eq(), "round {round}");
+                checked += 1;
+            }
+        }
+    }
+    assert!(checked > 200 && refused > 100, "{checked} {refused}");
+}
+
+#[test]
+fn a_product_with_its_own_logarithm_is_one_curve_and_a_rest() {
+    let rng = &mut Rng::with_seed(5);
+    for round in 0..100 {
+        let mut terms = Terms::default();
+        let [x, y] = [(); 2].map(|()| terms.fresh(Sort::REAL));
+        let log = terms.apply(Func::Log, x);
+        let other = terms.combine(&[(awkward(rng), log), (small(rng), y), (small(rng), TermId::ONE)]);
+        let product = terms.product(&[x, other]);
+        let equation = [terms.compare(product, Cmp::Eq, y)];
+        assert!(logarithms::identities(&mut terms, &equation, &TermSet::default()).is_empty());
+        let fixed = [terms.inside(Domain::Positive, x)].into_iter().collect();
+        let identity = logarithms::identities(&mut terms, &equation, &fixed).pop().unwrap();
+        let values = [(x, q(&Rat::new(rng.i64(1..50), 16))), (y, q(&small(rng)))];
+        let mut world = World { values: values.into_iter().collect(), ..World::default() };
+        assert!(world.value(&terms, identity.zero).abs() < exact(1e-30), "round {round}");
+    }
 }
