@@ -1,9 +1,11 @@
 //! The natural logarithm.
 
+use std::sync::LazyLock;
+
 use super::facts::{Cmp::*, RISING, ZERO, line, whole};
 use super::series::{GUARD_BITS, odd_series};
 use super::{Analytic, Axiom, Bends, Closed, Domain, Func, Function, Shape, Taylor, increasing};
-use crate::number::{Arith, Bounds, Enclosure, Interval};
+use crate::number::{Arith, Bounds, Enclosure, Interval, Rat};
 
 pub struct Log;
 
@@ -21,12 +23,20 @@ fn near_one(x: &Enclosure) -> Enclosure {
     odd_series(&z, &z.power(2)).shifted(1)
 }
 
+/// The precision up to which log 2 is worked out only once. Most signs are settled below it.
+const KEPT_BITS: u32 = 128;
+
+fn log_of_two(bits: u32) -> Enclosure {
+    static KEPT: LazyLock<Enclosure> = LazyLock::new(|| near_one(&Enclosure::new(&Rat::from(2), KEPT_BITS)));
+    if bits <= KEPT_BITS { KEPT.with_bits(bits) } else { near_one(&Enclosure::new(&Rat::from(2), bits)) }
+}
+
 /// log x = k log 2 + log(x / 2^k), with x / 2^k between 2/3 and 4/3.
 fn at_point(x: &Enclosure) -> Enclosure {
     let x = x.with_bits(x.bits() + GUARD_BITS);
     let k = x.scaled(3, 4).top();
     let rest = near_one(&x.shifted(-k));
-    if k == 0 { rest } else { rest.plus(&near_one(&x.integer(2)).scaled(k, 1)) }
+    if k == 0 { rest } else { rest.plus(&log_of_two(x.bits()).scaled(k, 1)) }
 }
 
 impl Function for Log {

@@ -245,6 +245,11 @@ impl Problem {
 
     /// An `ite` equals the leaf at the end of the path that its conditions select.
     fn define_choice(&mut self, choice: TermId) {
+        // These spare the simplex a case split. A certificate has no single step for them, and the search for whole
+        // values does better without.
+        if !self.encoding.is_recorded && !self.terms.is_whole(choice) {
+            self.deferred.extend(self.terms.extreme_bounds(choice).into_iter().flatten().map(|bound| vec![bound]));
+        }
         let mut pending = vec![(choice, Vec::new())];
         while let Some((term, mut clause)) = pending.pop() {
             let is_inner = term == choice || (!self.encoding.has(term) && clause.len() < MAX_ITE_DEPTH);

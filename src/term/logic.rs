@@ -59,6 +59,16 @@ impl Terms {
         }
     }
 
+    /// If an `ite` is the larger of its cases, as `abs` and `max` are: that it is at least each. Likewise for the smaller.
+    pub fn extreme_bounds(&mut self, ite: TermId) -> Option<[TermId; 2]> {
+        let (Kind::Ite, &[condition, a, b]) = (self.kind(ite), self.args(ite)) else { return None };
+        (self.sort(ite) == Sort::REAL && matches!(self.kind(condition), Kind::AtMost | Kind::AtLeast)).then_some(())?;
+        let (_, order) = [(Cmp::Ge, Cmp::Ge), (Cmp::Le, Cmp::Le), (Cmp::Gt, Cmp::Ge), (Cmp::Lt, Cmp::Le)]
+            .into_iter()
+            .find(|&(test, _)| self.compare(a, test, b) == condition)?;
+        Some([a, b].map(|case| self.compare(ite, order, case)))
+    }
+
     pub fn compare(&mut self, a: TermId, cmp: Cmp, b: TermId) -> TermId {
         let mut difference = Linear::of(self, a);
         difference.add(self, &Rat::MINUS_ONE, b);

@@ -5,6 +5,7 @@ use num_rational::BigRational as Q;
 
 use super::*;
 use crate::control::{DomainRule, Limits};
+use crate::function::Cmp;
 use crate::number::{Bounds, Interval, Rat};
 use crate::testing::random::{pick, small};
 use crate::testing::{World, encloses, oracle, q};
@@ -148,4 +149,26 @@ fn ideal_membership_is_proved_only_where_it_holds() {
     let equations = [minus(&x.times(&y), 2), minus(&x.times(&x), 2)];
     assert!(minus(&y.times(&y), 2).follows_from(&equations, &mut 10_000).is_some());
     assert!(minus(&y.times(&y), 3).follows_from(&equations, &mut 10_000).is_none());
+}
+
+#[test]
+fn the_bounds_of_a_maximum_or_minimum_always_hold() {
+    let (rng, mut found) = (&mut Rng::with_seed(6), 0);
+    for round in 0..1000 {
+        let mut terms = Terms::default();
+        let [x, y] = [(); 2].map(|()| terms.fresh(Sort::REAL));
+        let [a, b, other] =
+            [(); 3].map(|()| terms.combine(&[(small(rng), x), (small(rng), y), (small(rng), TermId::ONE)]));
+        let condition = terms.compare(a, pick(rng, &[Cmp::Lt, Cmp::Le, Cmp::Eq, Cmp::Ge, Cmp::Gt]), b);
+        let [then, otherwise] = pick(rng, &[[a, b], [b, a], [a, other]]);
+        let ite = terms.ite(condition, then, otherwise);
+        let Some(bounds) = terms.extreme_bounds(ite) else { continue };
+        found += 1;
+        for _ in 0..4 {
+            let mut world =
+                World { values: [x, y].map(|v| (v, q(&small(rng)))).into_iter().collect(), ..World::default() };
+            assert!(bounds.iter().all(|&bound| world.holds(&terms, bound)), "round {round}");
+        }
+    }
+    assert!((400..700).contains(&found), "{found}");
 }

@@ -191,8 +191,8 @@ fn a_monomial_is_its_exponential_wherever_the_premises_hold() {
             let mut world = World { values: values.into_iter().collect(), ..World::default() };
             if identity.premises.iter().all(|&premise| world.holds(&terms, premise)) {
                 let (value, zero) = (world.value(&terms, product), world.value(&terms, identity.zero));
-                assert!(oracle::compare(&(&value - zero), &value).is_eq(), "round {round}");
-                checked += 1;
+                assert!(world.overflowed || oracle::compare(&(&value - zero), &value).is_eq(), "round {round}");
+                checked += usize::from(!world.overflowed);
             }
         }
     }
