@@ -8,6 +8,7 @@ mod arctan;
 mod entropy;
 mod exp;
 mod facts;
+mod fractional;
 mod hyperbolic;
 mod log;
 mod power;
@@ -107,6 +108,7 @@ functions! {
     Sinh => hyperbolic::Sinh,
     Cosh => hyperbolic::Cosh,
     Tanh => hyperbolic::Tanh,
+    Fractional(exponent) => fractional::Fractional(exponent),
     XLogX => entropy::XLogX,
 }
 

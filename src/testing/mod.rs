@@ -38,6 +38,10 @@ pub fn apply(function: Func, x: &Q) -> Option<Q> {
         Func::Power(n) => Some(x.pow(n as i32)),
         Func::Recip => oracle::recip(x),
         Func::Root(n) => oracle::root(x, n),
+        Func::Fractional(packed) => {
+            let exponent = Q::new(((packed >> 16) as i16).into(), (packed as u16).into());
+            oracle::power(Some(x).filter(|x| x.is_positive())?, &exponent)
+        }
         Func::XLogX => Some(x * oracle::named("log", x)?),
         _ => oracle::named(function.shape().name, x),
     }

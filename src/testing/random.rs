@@ -25,9 +25,11 @@ pub const FUNCTIONS: [Func; 16] = [
     Func::Tanh,
 ];
 
-/// Those, and the one that only the relaxation uses.
+/// The same, and those that only the relaxation uses.
 pub fn curves() -> Vec<Func> {
-    [&FUNCTIONS[..], &[Func::XLogX]].concat()
+    let powers =
+        [(67, 100), (3, 2), (-71, 100)].map(|(top, bottom)| Func::fractional_power(&Rat::new(top, bottom)).unwrap());
+    [&FUNCTIONS[..], &powers, &[Func::XLogX]].concat()
 }
 
 pub fn pick<T: Clone>(rng: &mut Rng, items: &[T]) -> T {

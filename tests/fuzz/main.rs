@@ -13,6 +13,7 @@ mod near_miss;
 mod planted;
 mod reader;
 mod script;
+mod signomial;
 mod wide;
 
 use fastrand::Rng;

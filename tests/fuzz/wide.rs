@@ -21,7 +21,7 @@ struct System {
     is_scaled: bool,
 }
 
-fn decimal(x: f64) -> String {
+pub fn decimal(x: f64) -> String {
     if x < 0.0 { format!("(- {:e})", -x) } else { format!("{:e}", x.abs()) }
 }
 
@@ -124,7 +124,7 @@ impl System {
 }
 
 /// So that the relaxation goes deep before anything finds the solution.
-const WITHOUT_HELP: &str = "(set-option :witness false) (set-option :boxes false) (set-option :coverings false)";
+pub const WITHOUT_HELP: &str = "(set-option :witness false) (set-option :boxes false) (set-option :coverings false)";
 
 #[test]
 fn a_planted_run_of_a_wide_system_is_never_denied() {

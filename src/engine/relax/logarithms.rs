@@ -2,23 +2,23 @@
 //!
 //! A product of powers of positive terms is the exponential of a sum of logarithms. A sum of such products that is
 //! bounded above becomes convex, as in geometric programming (Duffin, Peterson and Zener, 1967). And x times log x is one
-//! convex curve.
+//! curve, as is a fractional power.
 
 use crate::function::{Cmp, Domain, Func};
 use crate::number::Rat;
 use crate::term::{Kind, Linear, TermId, TermMap, TermSet, Terms};
 
-/// The most terms that are looked at for one product.
+/// The most terms that are looked at for one term.
 const FUEL: usize = 200;
 
-/// A product less its other form.
+/// A term less its other form.
 pub struct Identity {
     pub zero: TermId,
     /// The literals under which it is 0.
     pub premises: Vec<TermId>,
 }
 
-/// The work on one product.
+/// The work on one term.
 struct Reading<'a> {
     fixed: &'a TermSet,
     /// For each side that stays clear of 0 from above, the literal that says so.
@@ -27,19 +27,24 @@ struct Reading<'a> {
     fuel: usize,
 }
 
-/// Identities for the products that the formulas bound from above, given the literals that hold for good.
+/// Identities for the fractional powers and for the products that the formulas bound from above, given the literals that hold for good.
 pub fn identities(terms: &mut Terms, formulas: &[TermId], fixed: &TermSet) -> Vec<Identity> {
     let positive_side = |&literal: &TermId| {
         let (side, cmp, bound) = terms.comparison(literal)?;
         (matches!(cmp, Cmp::Ge | Cmp::Gt) && bound.is_positive()).then_some((side, literal))
     };
     let positive: TermMap<TermId> = fixed.iter().filter_map(positive_side).collect();
-    let products = capped_products(terms, formulas);
-    let identity = |product| {
-        let reading = Reading { fixed, positive: &positive, premises: Vec::new(), fuel: FUEL };
-        entropy(terms, product, fixed).or_else(|| reading.identity(terms, product))
-    };
-    products.into_iter().filter_map(identity).collect()
+    let reading = || Reading { fixed, positive: &positive, premises: Vec::new(), fuel: FUEL };
+    let mut found = Vec::new();
+    for product in capped_products(terms, formulas) {
+        found.extend(entropy(terms, product, fixed).or_else(|| reading().monomial(terms, product)));
+    }
+    if !positive.is_empty() {
+        let mut chains = terms.below(formulas.iter().copied(), |term| terms.is_nonlinear(term));
+        chains.retain(|&term| matches!(terms.kind(term), Kind::Apply(Func::Exp | Func::Power(_))));
+        found.extend(chains.into_iter().filter_map(|chain| reading().power(terms, chain)));
+    }
+    found
 }
 
 /// x (a log x + rest) = a xlogx(x) + x rest, for x > 0.
@@ -72,7 +77,19 @@ fn capped_products(terms: &Terms, formulas: &[TermId]) -> Vec<TermId> {
 }
 
 impl Reading<'_> {
-    fn identity(mut self, terms: &mut Terms, product: TermId) -> Option<Identity> {
+    /// For a chain of curves that is a fractional power of one base.
+    fn power(mut self, terms: &mut Terms, chain: TermId) -> Option<Identity> {
+        let mut logarithm = Linear::default();
+        self.add_logarithm(terms, chain, Rat::ONE, &mut logarithm)?;
+        let [(log, exponent)] = &logarithm.items[..] else { return None };
+        (terms.kind(*log) == Kind::Apply(Func::Log) && logarithm.constant.is_zero()).then_some(())?;
+        let base = terms.arg(*log);
+        self.premises.push(*self.positive.get(&base)?);
+        let curve = terms.apply(Func::fractional_power(exponent)?, base);
+        Some(Identity { zero: terms.minus(chain, curve), premises: self.premises })
+    }
+
+    fn monomial(mut self, terms: &mut Terms, product: TermId) -> Option<Identity> {
         let mut logarithm = Linear::default();
         self.add_logarithm(terms, product, Rat::ONE, &mut logarithm)?;
         logarithm.normalize();

@@ -131,7 +131,7 @@ impl Engine for Relaxation {
 impl Active {
     fn new(outline: Outline, view: &mut View<'_>) -> Option<Active> {
         let lead = Lead::new(outline, view)?;
-        let pace = Pace::new(lead.network().lp_cells, lead.free_cells());
+        let pace = Pace::new(lead.network(), lead.free_cells());
         Some(Active { lead, pace, path: Path::default(), sketch: Sketch::default() })
     }
 

@@ -1,5 +1,6 @@
 //! When the relaxation leads. It works in turns that grow, and between two it leaves the search to the others.
 
+use super::network::Network;
 use crate::engine::Trail;
 use crate::term::TermId;
 
@@ -8,8 +9,14 @@ const FIRST_TURN: u64 = 20_000;
 const WORK_FOR_CELL: u64 = 40;
 /// The end of the tree is in sight if this many turns like the last would reach it.
 const SIGHT: f64 = 300.0;
+/// At least this share of the tree counts as open. Else a point that no split gets past would keep the lead for ever.
+const LEAST_REST: f64 = 0.1;
 /// From this many free variables on, the boxes seldom win, so the pauses are short.
 const WIDE: usize = 8;
+/// Nor do they on a nonlinear program: a conjunction with a goal, so many variables, and under so many cells for each.
+const LEAST_PROGRAM: usize = 4;
+const CELLS_FOR_VARIABLE: usize = 12;
+const FIRST_TURN_OF_PROGRAM: u64 = 300_000;
 
 /// A turn ends after this many nodes in a row at which the relaxation has nothing to say.
 const MAX_PASSES: u32 = 16;
@@ -34,9 +41,13 @@ pub struct Pace {
 }
 
 impl Pace {
-    pub fn new(cells: usize, free: usize) -> Pace {
+    pub fn new(network: &Network, free: usize) -> Pace {
+        let cells = network.lp_cells;
+        let is_conjunction = network.is_simple && network.choices.is_empty() && network.goal.is_some();
+        let is_program = is_conjunction && free >= LEAST_PROGRAM && cells < CELLS_FOR_VARIABLE * free;
         let length = FIRST_TURN + WORK_FOR_CELL * (cells * free.min(12).pow(2)) as u64;
-        Pace { length, left: length, is_wide: free >= WIDE, ..Pace::default() }
+        let length = length.max(if is_program { FIRST_TURN_OF_PROGRAM } else { 0 });
+        Pace { length, left: length, is_wide: is_program || free >= WIDE, ..Pace::default() }
     }
 
     pub fn is_due(&self, work: u64) -> bool {
@@ -78,7 +89,7 @@ impl Pace {
             return false;
         }
         self.all_closed += self.closed;
-        let is_promising = self.closed * SIGHT > (1.0 - self.all_closed).max(0.0) && self.all_closed < 2.0;
+        let is_promising = self.closed * SIGHT > (1.0 - self.all_closed).max(LEAST_REST) && self.all_closed < 2.0;
         log::debug!("relax: a turn of {} closes {:.3e} with {} conflicts", self.length, self.closed, self.conflicts);
         // In lengths of the turn.
         let pause =

@@ -64,7 +64,8 @@ impl Curve {
             Func::Sinh => both(s.acosh()),
             Func::Cosh => vec![s.asinh()],
             Func::Tanh => both((1.0 - s).sqrt().atanh()),
-            Func::XLogX => vec![(s - 1.0).exp()],
+            // The relaxation does without these when it has to certify.
+            Func::XLogX | Func::Fractional(_) => Vec::new(),
         };
         turns.retain(|turn| turn.is_finite());
         turns

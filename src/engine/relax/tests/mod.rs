@@ -166,9 +166,9 @@ fn random_monomial(rng: &mut Rng, terms: &mut Terms, bases: &[TermId], condition
 }
 
 #[test]
-fn a_monomial_is_its_exponential_wherever_the_premises_hold() {
+fn the_identities_of_a_monomial_and_its_powers_hold_wherever_the_premises_hold() {
     let (rng, mut checked, mut refused) = (&mut Rng::with_seed(4), 0, 0);
-    for round in 0..600 {
+    for round in 0..1500 {
         let mut terms = Terms::default();
         let [x, y, z] = [(); 3].map(|()| terms.fresh(Sort::REAL));
         let sum = terms.combine(&[(Rat::ONE, y), (Rat::ONE, z)]);
@@ -181,17 +181,15 @@ fn a_monomial_is_its_exponential_wherever_the_premises_hold() {
         let product = random_monomial(rng, &mut terms, &bases, &[condition, !condition]);
         let cap = terms.compare_with(product, Cmp::Le, &Rat::ONE);
         let fixed: TermSet = bounds.into_iter().chain(rng.bool().then_some(condition)).collect();
-        let Some(identity) = logarithms::identities(&mut terms, &[cap], &fixed).pop() else {
-            refused += 1;
-            continue;
-        };
-        assert!(identity.premises.iter().all(|premise| fixed.contains(premise)), "round {round}");
-        for _ in 0..8 {
+        let identities = logarithms::identities(&mut terms, &[cap], &fixed);
+        refused += usize::from(identities.is_empty());
+        for identity in identities {
+            assert!(identity.premises.iter().all(|premise| fixed.contains(premise)), "round {round}");
             let values = [x, y, z].map(|v| (v, q(&Rat::new(rng.i64(-6..=20), 7))));
             let mut world = World { values: values.into_iter().collect(), ..World::default() };
             if identity.premises.iter().all(|&premise| world.holds(&terms, premise)) {
-                let (value, zero) = (world.value(&terms, product), world.value(&terms, identity.zero));
-                assert!(world.overflowed || oracle::compare(&(&value - zero), &value).is_eq(), "round {round}");
+                let zero = world.value(&terms, identity.zero);
+                assert!(world.overflowed || zero.abs() < exact(1e-30), "round {round}");
                 checked += usize::from(!world.overflowed);
             }
         }
