@@ -72,8 +72,10 @@ fn images_and_preimages_keep_every_point() {
         let near = function.image(Interval::point(x));
         let wanted = Interval::new(near.lo - reach() / 8.0, near.hi + reach() / 8.0).meet(function.image(range));
         assert!(function.preimage(wanted, range).contains(x), "{function:?} at {x} in {range:?}");
+        // A fractional power goes through a logarithm, whose last place is worth more.
+        let share = if matches!(function, Func::Fractional(_)) { 2e-13 } else { 1e-14 };
         assert!(
-            near.width() <= 1e-14 * near.magnitude()
+            near.width() <= share * near.magnitude()
                 && (function.approx(x).0 - near.lo).abs() <= 1e-9 * near.magnitude()
         );
     });
