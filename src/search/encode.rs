@@ -155,7 +155,9 @@ impl Problem {
         while let Some(literals) = self.deferred.pop() {
             literals.iter().for_each(|&literal| self.encode_term(sat, literal));
             literals.iter().for_each(|&literal| self.occurs(literal));
-            self.clauses.define(literals.iter().map(|&literal| self.encoding.lit(literal)));
+            // An inner `ite` may get its first atom during search, when a clause can only have observed literals.
+            let lit = |&literal: &TermId| self.encoding.observed(literal).unwrap_or_else(|| self.encoding.lit(literal));
+            self.clauses.define(literals.iter().map(lit));
         }
     }
 
