@@ -30,20 +30,14 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// Without `takes_logs` it leaves out an identity that certificates have no rule for.
-    pub fn new(
-        terms: &mut Terms,
-        formulas: &[TermId],
-        outline: &mut Outline,
-        trail: &dyn Trail,
-        takes_logs: bool,
-    ) -> Layout {
+    pub fn new(terms: &mut Terms, formulas: &[TermId], outline: &mut Outline, trail: &dyn Trail) -> Layout {
         let mut layout = Layout::default();
         let fixed: TermSet = trail.literals()[..trail.fixed()].iter().map(|&lit| trail.meaning(lit)).collect();
         let mut pending = formulas.to_vec();
         let mut seen = layout.solve_equations(terms, outline, &fixed);
         pending.extend(layout.aliases.keys());
-        if takes_logs {
+        // Certificates have no rule for these, and a lemma log or a plot keeps to the script's own functions.
+        if !trail.is_recorded() {
             for identity in logarithms::identities(terms, formulas, &fixed) {
                 layout.premises.extend(identity.premises);
                 layout.zeros.insert(identity.zero);

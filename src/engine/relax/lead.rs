@@ -55,7 +55,7 @@ pub struct Place {
 
 impl Lead {
     pub fn new(mut outline: Outline, view: &mut View<'_>) -> Option<Lead> {
-        let layout = Layout::new(view.terms, view.formulas, &mut outline, view.trail, !view.context.options.certify);
+        let layout = Layout::new(view.terms, view.formulas, &mut outline, view.trail);
         let network = build(view.terms, &outline, &layout, true)?;
         view.context.limits.spend(60 * (network.quantities.len() + network.relations.len()));
         let premises = layout.premises.iter().filter_map(|&premise| view.trail.literal(premise));

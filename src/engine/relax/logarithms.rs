@@ -27,7 +27,8 @@ struct Reading<'a> {
     fuel: usize,
 }
 
-/// Identities for the fractional powers and for the products that the formulas bound from above, given the literals that hold for good.
+/// Identities for the fractional powers and for the products that the formulas bound from above, given the literals
+/// that hold for good.
 pub fn identities(terms: &mut Terms, formulas: &[TermId], fixed: &TermSet) -> Vec<Identity> {
     let positive_side = |&literal: &TermId| {
         let (side, cmp, bound) = terms.comparison(literal)?;
